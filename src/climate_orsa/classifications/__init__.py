@@ -1,0 +1,1 @@
+"""Code lists: NACE activities, GICS sectors and countries."""

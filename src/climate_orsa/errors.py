@@ -1,0 +1,65 @@
+"""What a user's mistake looks like: where it is, why it is wrong and what to do."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Notify = Callable[[str], None]
+"""Takes a sentence about a fallback or proxy. Every such sentence is published with the results."""
+
+PROBLEMS_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Problem:
+    cause: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file, None if self.row is None else f"row {self.row}", self.column]
+        where = ", ".join(part for part in place if part)
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class InputError(Exception):
+    """Bad input or usage. The command line prints it without a traceback and exits with status 2."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.problems = [Problem(item) if isinstance(item, str) else item for item in problems]
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:PROBLEMS_SHOWN]]
+        if len(self.problems) > PROBLEMS_SHOWN:
+            lines.append(f"... and {len(self.problems) - PROBLEMS_SHOWN} more.")
+        return "\n".join(lines)
+
+
+class ResultError(Exception):
+    """A result that must not be stored or published, although the inputs were accepted."""
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raise one error for all the problems, if there are any."""
+    if found := list(dict.fromkeys(problems)):
+        raise InputError(*found)
+
+
+def problems_at(rows: "pd.DataFrame", column: str, cause: Callable[[Any], str]) -> list[Problem]:
+    """One problem for each of these rows of an input table, placed in its file if it came from one."""
+    return [
+        Problem(cause(row), getattr(row, "source_file", None), getattr(row, "source_row", None), column)
+        for row in rows.itertuples()
+    ]
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """' Did you mean ...?' where something known is close to the word, else nothing."""
+    close = get_close_matches(word, list(known), n=1, cutoff=0.5)
+    return f" Did you mean {close[0]}?" if close else ""

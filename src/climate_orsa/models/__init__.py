@@ -1,0 +1,1 @@
+"""The mathematics. Nothing here needs Dagster, a database or a file."""

@@ -1,0 +1,167 @@
+"""The insurer at one date: assets, policies and the rest of the balance sheet."""
+
+from dataclasses import dataclass, fields
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.errors import InputError, Notify
+from climate_orsa.models.alm.policies import Behaviour
+from climate_orsa.models.alm.portfolio import CASH, Portfolio
+from climate_orsa.models.alm.rules import FrenchRules
+from climate_orsa.models.alm.state import LEDGER, Ledger, Management
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.settings import AlmSettings, MixClass
+
+NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Items:
+    """Balance-sheet items beside investments and savings, named as in the `balance_sheet` table."""
+
+    capitalisation_reserve: float = 0.0
+    credited_rate: float = 0.0
+    tax_losses: float = 0.0
+    restricted_tier_1: float = 0.0
+    tier_2: float = 0.0
+    tier_3: float = 0.0
+    subordinated_interest: float = 0.0
+    receivables: float = 0.0
+    overdue_receivables: float = 0.0
+    other_liabilities: float = 0.0
+    euro_premiums: float = 0.0
+    euro_premiums_prior: float = 0.0
+    # Only a projected balance sheet has these two; see LEDGER.
+    income: float = 0.0
+    sharing_debit: float = 0.0
+
+    @property
+    def subordinated(self) -> float:
+        return self.restricted_tier_1 + self.tier_2 + self.tier_3
+
+    @property
+    def other_assets(self) -> float:
+        return self.receivables + self.overdue_receivables
+
+
+CARRIED = ("capitalisation_reserve", "credited_rate", "tax_losses", "income", "sharing_debit")
+"""Items that the kernels keep in their ledger."""
+
+
+@dataclass(frozen=True)
+class Company:
+    portfolio: Portfolio
+    points: pd.DataFrame
+    """Model points as in the input table, with expenses at the valuation date's prices."""
+    behaviour: Behaviour
+    vintages: FloatArray
+    """The profit-sharing reserve, oldest first."""
+    items: Items
+    price_level: float = 1.0
+
+    def ledger(self) -> Ledger:
+        ledger = np.zeros(1, LEDGER)
+        ledger["cash"] = self.portfolio.cash
+        for name in CARRIED:
+            ledger[name] = getattr(self.items, name)
+        return ledger
+
+    @property
+    def savings(self) -> float:
+        """Euro and unit-linked accounts: what policyholders would get if all surrendered."""
+        return float(self.points["euro_reserve"].sum() + self.points["unit_linked_reserve"].sum())
+
+    @property
+    def statutory_equity(self) -> float:
+        """Net assets at book value, capitalisation reserve included. Income not yet shared out is not."""
+        items = self.items
+        provisions = float(self.points["euro_reserve"].sum() + self.vintages.sum())
+        debts = items.other_liabilities + items.subordinated
+        return self.portfolio.book_value + items.other_assets - provisions - debts - items.income
+
+
+def match_unit_linked(
+    exposures: pd.DataFrame, points: pd.DataFrame, tolerance: float, notify: Notify
+) -> pd.DataFrame:
+    """Exposures whose unit-linked part equals the unit-linked reserves, with no value gained or lost.
+
+    Surplus units belong to the insurer and join the general account. Missing ones are bought with its cash.
+    """
+    linked = exposures["segment"] == "unit_linked"
+    held, owed = exposures.loc[linked, "market_value"].sum(), points["unit_linked_reserve"].sum()
+    if held == owed:
+        return exposures
+    sizes = f"Unit-linked assets in holdings are {held:,.0f} and reserves in model_points {owed:,.0f}"
+    if abs(held - owed) > tolerance * owed or not held:
+        raise InputError(f"{sizes}. Correct one of them, or raise alm.unit_linked_tolerance.")
+    if abs(held - owed) > NEGLIGIBLE * owed:
+        notify(f"{sizes}: the general account takes the difference.")
+    matched = exposures.copy()
+    matched.loc[linked, ["market_value", "book_value"]] *= owed / held
+    if held > owed:
+        value = exposures.loc[linked, "market_value"] * (1 - owed / held)
+        own = exposures[linked].assign(segment="euro", in_fund=True, market_value=value, book_value=value)
+    else:
+        cash = {"asset_id": "unit-linked shortfall", "segment": "euro", "asset_class": "cash"}
+        flags = {"in_fund": False, "covered": False, "domestic_currency": True, "method": "own_treatment"}
+        own = pd.DataFrame([cash | flags | {"market_value": held - owed, "book_value": held - owed}])
+    return pd.concat([matched, own], ignore_index=True)
+
+
+def opening_company(
+    exposures: pd.DataFrame,
+    points: pd.DataFrame,
+    behaviour: Behaviour,
+    balance_sheet: pd.DataFrame,
+    curve: Curve,
+    rules: FrenchRules,
+) -> Company:
+    """`exposures` must have been through `match_unit_linked`."""
+    portfolio = Portfolio.of(exposures, curve)
+    stated = dict(zip(balance_sheet["item"], balance_sheet["value"], strict=True))
+    vintages = [
+        stated[f"profit_sharing_reserve_{age}"] for age in range(rules.profit_sharing.vintages, 0, -1)
+    ]
+    # Cash has no book value of its own, so a gain on cash inside funds falls into the first year's income.
+    gain = portfolio.cash - portfolio.slots.totals(exposures["book_value"].to_numpy(float))[CASH]
+    amounts = {field.name: stated[field.name] for field in fields(Items) if field.name in stated}
+    return Company(portfolio, points, behaviour, np.array(vintages, float), Items(**amounts, income=gain))
+
+
+def management_of(
+    portfolio: Portfolio, curve: Curve, settings: AlmSettings, rules: FrenchRules, lapse_fall_limit: float
+) -> Management:
+    """The rules that the kernels follow. Unless the settings give one, the target mix is `portfolio`'s."""
+    values = [portfolio.bonds.prices(curve).sum(), *portfolio.pool_value, portfolio.cash]
+    if sum(values) <= 0:
+        raise InputError("holdings has no assets in the euro segment, which also holds the own funds.")
+    held = dict(zip(get_args(MixClass), values, strict=True))
+    mix = settings.target_mix or {name: value / sum(values) for name, value in held.items()}
+    if absent := [name for name, weight in mix.items() if weight and not held[name] and name != "cash"]:
+        raise InputError(f"alm.target_mix asks for {absent[0]}, but holdings has none to model purchases on.")
+    bonds, equity, property_, bond_funds, _ = (float(mix.get(name, 0.0)) for name in held)
+    dynamic = settings.dynamic_lapse != "none"
+    lapse = rules.dynamic_lapse.curves[settings.dynamic_lapse if dynamic else "mean"]
+    return Management(
+        french=settings.crediting == "french",
+        financial_share=rules.profit_sharing.financial_share,
+        technical_share=rules.profit_sharing.technical_share,
+        contractual_share=settings.contractual_share,
+        target_smoothing=settings.target_smoothing,
+        realised_share=settings.realised_share,
+        investment_expense=settings.investment_expense,
+        tax_rate=settings.tax_rate,
+        reinvestment_years=settings.reinvestment_years,
+        bond_weight=bonds,
+        pool_weights=(equity, property_, bond_funds),
+        lapse_alpha=lapse.alpha,
+        lapse_beta=lapse.beta,
+        lapse_gamma=lapse.gamma,
+        lapse_delta=lapse.delta,
+        lapse_least=lapse.least * dynamic,
+        lapse_most=lapse.most * dynamic,
+        lapse_fall_limit=lapse_fall_limit,
+    )

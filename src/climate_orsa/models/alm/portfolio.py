@@ -1,0 +1,117 @@
+"""The insurer's assets, line by line, at one date."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.models.alm.state import POOLS
+from climate_orsa.models.arrays import BoolArray, FloatArray, IntArray
+from climate_orsa.models.bonds import CashFlows
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.lookthrough.exposures import BOND_CLASSES, bond_cash_flows
+
+EQUITY, PROPERTY, BOND_FUNDS = range(len(POOLS))
+CASH, LADDER = len(POOLS), len(POOLS) + 1
+
+
+@dataclass(frozen=True)
+class Bonds:
+    """Bonds held directly in the general account. `source` is the exposure that names each one's issuer."""
+
+    source: IntArray
+    maturity: FloatArray
+    nominal: FloatArray
+    coupon_rate: FloatArray
+    frequency: FloatArray
+    book: FloatArray
+    spread: FloatArray
+    """Continuously compounded, over the basic curve."""
+
+    @cached_property
+    def cash_flows(self) -> CashFlows:
+        return CashFlows.of(self.maturity, self.nominal, self.coupon_rate, self.frequency)
+
+    def prices(self, curve: Curve) -> FloatArray:
+        return self.cash_flows.prices(curve, self.spread)
+
+    def where(self, keep: BoolArray) -> "Bonds":
+        return Bonds(*(getattr(self, field.name)[keep] for field in fields(self)))
+
+    def joined(self, other: "Bonds") -> "Bonds":
+        return Bonds(
+            *(np.append(getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        )
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Where the ALM puts each exposure. These never change over a projection."""
+
+    kind: IntArray
+    """A pool, CASH, or LADDER for the bonds that `Portfolio.bonds` carries."""
+    unit_linked: BoolArray
+    duration: FloatArray
+
+    @classmethod
+    def of(cls, exposures: pd.DataFrame) -> "Slots":
+        classes, is_bond = exposures["asset_class"], exposures["asset_class"].isin(BOND_CLASSES)
+        unit_linked = (exposures["segment"] == "unit_linked").to_numpy(bool)
+        on_ladder = is_bond & ~exposures["in_fund"].to_numpy(bool) & ~unit_linked
+        kind = np.select(
+            [on_ladder, is_bond, classes == "property", classes == "cash"],
+            [LADDER, BOND_FUNDS, PROPERTY, CASH],
+            EQUITY,
+        )
+        return cls(kind, unit_linked, exposures["duration"].fillna(0.0).to_numpy(float))
+
+    def totals(self, values: FloatArray, unit_linked: bool = False) -> FloatArray:
+        """Sums by pool, then of cash, in the general account or in unit-linked funds."""
+        mine = self.unit_linked == unit_linked
+        return np.bincount(self.kind[mine], values[mine], LADDER + 1)[:LADDER].astype(float)
+
+    def mean_duration(self, values: FloatArray, unit_linked: bool) -> float:
+        total = self.totals(values, unit_linked)[BOND_FUNDS]
+        weighted = self.totals(values * self.duration, unit_linked)[BOND_FUNDS]
+        return float(np.clip(weighted / total, 0, self.duration.max())) if total else 0.0
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    slots: Slots
+    value: FloatArray
+    """Market value of each exposure; 0 for those on the ladder."""
+    pool_book: FloatArray
+    cash: float
+    """The general account's cash, which `value` splits by counterparty."""
+    bonds: Bonds
+
+    @classmethod
+    def of(cls, exposures: pd.DataFrame, curve: Curve) -> "Portfolio":
+        slots = Slots.of(exposures)
+        direct = exposures[slots.kind == LADDER]
+        spread, _ = bond_cash_flows(direct).spreads(curve, direct["market_value"].to_numpy(float))
+        terms = direct[["maturity", "nominal", "coupon_rate", "coupon_frequency", "book_value"]].to_numpy(
+            float
+        )
+        maturity, nominal, coupon_rate, frequency, book = terms.T
+        bonds = Bonds(
+            np.flatnonzero(slots.kind == LADDER), maturity, nominal, coupon_rate, frequency, book, spread
+        )
+        value = np.where(slots.kind == LADDER, 0.0, exposures["market_value"])
+        pool_book = slots.totals(exposures["book_value"].to_numpy(float))[:CASH]
+        return cls(slots, value, pool_book, float(slots.totals(value)[CASH]), bonds)
+
+    @property
+    def pool_value(self) -> FloatArray:
+        return self.slots.totals(self.value)[:CASH]
+
+    @property
+    def unit_linked_value(self) -> float:
+        return float(self.value[self.slots.unit_linked].sum())
+
+    @property
+    def book_value(self) -> float:
+        """Of the general account."""
+        return float(self.bonds.book.sum() + self.pool_book.sum() + self.cash)

@@ -1,0 +1,206 @@
+"""Market-consistent valuation of a company, as it stands or after a shock."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from climate_orsa.models.alm.company import Company
+from climate_orsa.models.alm.paths import Books, PresentValues, present_values
+from climate_orsa.models.alm.policies import opening_accounts
+from climate_orsa.models.alm.portfolio import CASH
+from climate_orsa.models.alm.state import Accounts, Assets, Contracts, Management, MarketPaths
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.scenarios.generator import Draws, RiskNeutralModel, ScenarioSet, generate
+from climate_orsa.models.scenarios.sampling import controlled, pair_means
+
+COMPETITOR_MATURITY = 10
+
+
+@dataclass(frozen=True)
+class Shock:
+    """An instantaneous change. Arrays run over exposures, bonds or model points."""
+
+    curve: Curve | None = None
+    exposure_loss: FloatArray | float = 0.0
+    bond_loss: FloatArray | float = 0.0
+    death_scale: FloatArray | float = 1.0
+    first_year_deaths: FloatArray | float = 0.0
+    lapse_scale: FloatArray | float = 1.0
+    mass_lapse: FloatArray | float = 0.0
+    expense_scale: float = 1.0
+    extra_inflation: float = 0.0
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Arrays hold one estimate for each antithetic pair; their mean is the value."""
+
+    assets: float
+    """Market value of the investments, unit-linked ones included."""
+    paid_at_once: float
+    """Surrenders of a mass lapse."""
+    flows: PresentValues
+
+    @cached_property
+    def leakage(self) -> FloatArray:
+        """Assets less the present value of everything they pay. Its expectation is zero."""
+        flows = self.flows
+        paid = flows.benefits + flows.expenses + flows.tax + flows.shareholders
+        return self.assets - self.paid_at_once - pair_means(paid)
+
+    def _estimate(self, paths: FloatArray) -> FloatArray:
+        return controlled(pair_means(paths), self.leakage)
+
+    @cached_property
+    def best_estimate(self) -> FloatArray:
+        return self.paid_at_once + self._estimate(self.flows.benefits + self.flows.expenses)
+
+    @cached_property
+    def discretionary(self) -> FloatArray:
+        """Future discretionary benefits."""
+        return self._estimate(self.flows.discretionary)
+
+    @property
+    def unit_linked(self) -> FloatArray:
+        return self._estimate(self.flows.unit_linked)
+
+    @property
+    def by_point(self) -> FloatArray:
+        return self.flows.by_point / len(self.flows.benefits)
+
+    @property
+    def by_year(self) -> FloatArray:
+        return self.flows.by_year / len(self.flows.benefits)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What every valuation of a run shares."""
+
+    model: RiskNeutralModel
+    draws: Draws
+    management: Management
+    competitor_margin: float
+
+    @property
+    def horizon(self) -> int:
+        return int(self.draws.rates.shape[1])
+
+
+class Valuer:
+    """Values one company at one date.
+
+    `bond_values` are the market values of its bonds, `curve` discounts its liabilities, and `inflation` is
+    what it expects in each year to the horizon.
+    """
+
+    def __init__(
+        self, company: Company, bond_values: FloatArray, curve: Curve, inflation: FloatArray, basis: Basis
+    ) -> None:
+        self._company, self._bond_values, self._curve, self._basis = company, bond_values, curve, basis
+        terms = company.points["remaining_term"].to_numpy(float, na_value=np.inf)
+        self._inflation = inflation[: int(min(terms.max(initial=1), basis.horizon))]
+        portfolio = company.portfolio
+        self._durations = [portfolio.slots.mean_duration(portfolio.value, linked) for linked in (False, True)]
+        self._deaths = company.behaviour.death_rates(company.points, len(self._inflation))
+        self._contracts = company.behaviour.contracts(
+            company.points, np.ones_like(self._inflation), 0 * self._deaths
+        )
+        self._accounts = opening_accounts(company.points, company.vintages)
+        self.scenarios = self._generate(curve)
+        """The paths on `curve`, before any moment matching."""
+        self._markets = self._market_paths(self.scenarios)
+
+    def value(self, shock: Shock | None = None) -> Valuation:
+        books, contracts, management, markets, assets, paid_at_once = self.prepared(shock or Shock())
+        return Valuation(assets, paid_at_once, present_values(books, contracts, management, markets))
+
+    def prepared(self, shock: Shock) -> tuple[Books, Contracts, Management, MarketPaths, float, float]:
+        """What the path loops start from, then the shocked assets and the surrenders paid at once."""
+        portfolio, management = self._company.portfolio, self._basis.management
+        curve = shock.curve or self._curve
+        markets = self._market_paths(self._generate(curve)) if shock.curve else self._markets
+        value, bond_values = portfolio.value - shock.exposure_loss, self._bond_values - shock.bond_loss
+        before, after = portfolio.slots.totals(portfolio.value), portfolio.slots.totals(value)
+        assets = self._ladder(bond_values, after[:CASH], curve, sum(markets.prices.shape[1:]))
+        ledger = self._company.ledger()
+        ledger["cash"] += after[CASH] - before[CASH]
+        ledger["income"] += after[CASH] - before[CASH]
+
+        euro, _, units, policies, vintages = self._accounts
+        if linked := portfolio.unit_linked_value:
+            units = units * value[portfolio.slots.unit_linked].sum() / linked
+        total = float(bond_values.sum() + after[:CASH].sum() + ledger["cash"][0] + units.sum())
+        ledger["cash"] -= np.sum(euro * shock.mass_lapse)
+        stay = 1 - shock.mass_lapse
+        accounts = Accounts(euro * stay, euro * stay, units * stay, policies * stay, vintages)
+        management = management._replace(
+            investment_expense=management.investment_expense * shock.expense_scale
+        )
+        paid_at_once = float(np.sum((euro + units) * shock.mass_lapse))
+        return Books(assets, accounts, ledger), self._terms(shock), management, markets, total, paid_at_once
+
+    def _terms(self, shock: Shock) -> Contracts:
+        deaths = self._deaths * shock.death_scale
+        deaths[0] += shock.first_year_deaths
+        ending = np.clip(deaths, self._contracts.ending, 1.0)
+        ending[-1] = 1.0
+        prices = self._company.price_level * np.cumprod(1 + self._inflation + shock.extra_inflation)
+        return self._contracts._replace(
+            ending=ending,
+            lapse_scale=self._contracts.lapse_scale * shock.lapse_scale,
+            price_level=prices * shock.expense_scale,
+        )
+
+    def _ladder(self, bond_values: FloatArray, pool_value: FloatArray, curve: Curve, size: int) -> Assets:
+        """Bonds on whole-year rungs, made risk-neutral.
+
+        A bond is shared between the two nearest rungs, which keeps its duration. Each rung's coupon is then
+        the one that gives it its market value on `curve`: the spread goes as a level yearly credit cost, but
+        for the part that the volatility adjustment lets the assets earn.
+        """
+        portfolio = self._company.portfolio
+        bonds = portfolio.bonds
+        upper, rung = np.modf(np.maximum(bonds.maturity, 1.0) - 1)
+
+        def on_rungs(amounts: FloatArray) -> FloatArray:
+            lower = rung.astype(int)
+            return np.bincount(
+                np.append(lower, lower + 1), np.append(amounts * (1 - upper), amounts * upper), size
+            ).astype(float)
+
+        nominal, value = on_rungs(bonds.nominal), on_rungs(bond_values)
+        discount = curve.discount(np.arange(1, size + 1))
+        coupon = (value - nominal * discount) / np.cumsum(discount)
+        return Assets(nominal, coupon, on_rungs(bonds.book), value, pool_value, portfolio.pool_book)
+
+    def _generate(self, curve: Curve) -> ScenarioSet:
+        basis = self._basis
+        rolling = max(basis.management.reinvestment_years, COMPETITOR_MATURITY, int(max(self._durations)) + 1)
+        longest = int(np.ceil(self._company.portfolio.bonds.maturity.max(initial=0)))
+        return generate(basis.model, curve, basis.draws, rolling, longest)
+
+    def _market_paths(self, scenarios: ScenarioSet) -> MarketPaths:
+        settings, draws, portfolio = self._basis.model.settings, self._basis.draws, self._company.portfolio
+        if settings.moment_matching:
+            scenarios = scenarios.moment_matched()
+        cash = scenarios.cash
+        equity, property_ = cash * draws.equity, cash * draws.property
+        general, linked = (scenarios.bond_fund(duration) for duration in self._durations)
+        mix = portfolio.slots.totals(portfolio.value, unit_linked=True)
+        mix = mix / mix.sum() if mix.sum() else np.eye(len(mix))[CASH]
+        units = np.stack([equity, property_, linked, cash], axis=2) @ mix
+        yields = np.stack(np.broadcast_arrays(draws.dividend_yield, settings.rent_yield, 0.0), axis=2)
+        competitor = scenarios.prices[:, :-1, COMPETITOR_MATURITY] ** (-1 / COMPETITOR_MATURITY) - 1
+        return MarketPaths(
+            deflator=scenarios.deflator,
+            prices=scenarios.prices,
+            pool_growth=np.stack(
+                [scenarios.tradable(growth) for growth in (equity, property_, general)], axis=2
+            ),
+            pool_payout=yields / (1 + yields),
+            unit_growth=scenarios.tradable(units),
+            expected_rate=competitor - self._basis.competitor_margin,
+        )

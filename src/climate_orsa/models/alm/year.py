@@ -1,0 +1,108 @@
+"""Compiled steps that close a year: interest, exits, switches, expenses and tax."""
+
+from climate_orsa.models.alm.crediting import TINY, Crediting, add_up, decide_crediting
+from climate_orsa.models.alm.state import Accounts, Assets, Contracts, Flows, Ledger, Management, Market
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.compiled import step
+
+
+@step
+def _unit_interval(value: float) -> float:
+    return min(max(value, 0.0), 1.0)
+
+
+@step
+def dynamic_lapse(gap: float, management: Management) -> float:
+    """ACPR's extra lapse rate when the credited rate exceeds the expected one by `gap`."""
+    m = management
+    disappointed = _unit_interval((gap - m.lapse_beta) / (m.lapse_alpha - m.lapse_beta))
+    pleased = _unit_interval((gap - m.lapse_gamma) / (m.lapse_delta - m.lapse_gamma))
+    return m.lapse_most * disappointed + m.lapse_least * pleased
+
+
+@step
+def _shocked(lapse: float, scale: float, management: Management) -> float:
+    lapse = _unit_interval(lapse)
+    return min(max(lapse * scale, lapse - management.lapse_fall_limit), 1.0)
+
+
+@step
+def _serve_policyholders(
+    accounts: Accounts,
+    contracts: Contracts,
+    management: Management,
+    market: Market,
+    crediting: Crediting,
+    year: int,
+    paid: FloatArray,
+) -> tuple[float, float, float, float, float, float]:
+    """Credit each model point, pay those who leave, and make the switches of those who stay."""
+    ending, lapse, price_level = contracts.ending[year], contracts.lapse[year], contracts.price_level[year]
+    benefits = expenses = discretionary = unit_linked = unit_fees = euro_outgo = 0.0
+    for point in range(len(accounts.euro)):
+        euro, units, guarantee = accounts.euro[point], accounts.units[point], contracts.guarantee[point]
+        euro_share = euro / (euro + units + TINY)
+        running_cost = accounts.policies[point] * contracts.expense[point] * price_level
+        expense = running_cost + (euro + units) * contracts.commission[point]
+
+        excess = max(crediting.level - contracts.euro_fee[point] - guarantee, 0.0)
+        rate = guarantee + crediting.scale * excess + crediting.top_up
+        euro *= 1 + rate
+        guaranteed = accounts.guaranteed[point] * (1 + guarantee)
+        fee = units * market.unit_growth * contracts.unit_fee[point]
+        units = units * market.unit_growth - fee
+
+        alive, scale = 1 - ending[point], contracts.lapse_scale[point]
+        euro_lapse = lapse[point] + dynamic_lapse(rate - market.expected_rate, management)
+        euro_stays = alive * (1 - _shocked(euro_lapse, scale, management))
+        units_stay = alive * (1 - _shocked(lapse[point], scale, management))
+        euro_kept = euro_stays * (1 - contracts.to_units[point])
+        to_euro = units * units_stay * contracts.to_euro[point]
+        euro_left, units_left = euro * (1 - euro_stays), units * (1 - units_stay)
+        net_to_units = euro * (euro_stays - euro_kept) - to_euro
+
+        accounts.euro[point] = euro * euro_kept + to_euro
+        accounts.guaranteed[point] = guaranteed * euro_kept + to_euro
+        accounts.units[point] = units * units_stay + net_to_units
+        accounts.policies[point] *= euro_share * euro_stays + (1 - euro_share) * units_stay
+        paid[point] = euro_left + units_left + expense
+
+        benefits += euro_left + units_left
+        expenses += expense
+        discretionary += (euro - guaranteed) * (1 - euro_kept)
+        unit_linked += units_left - net_to_units + expense * (1 - euro_share)
+        unit_fees += fee
+        euro_outgo += euro_left + net_to_units
+    return benefits, expenses, discretionary, unit_linked, unit_fees, euro_outgo
+
+
+@step
+def close_year(
+    assets: Assets,
+    accounts: Accounts,
+    ledger: Ledger,
+    contracts: Contracts,
+    management: Management,
+    market: Market,
+    year: int,
+    other_charges: float,
+    paid: FloatArray,
+) -> Flows:
+    """Share out the income collected so far and settle the year in cash.
+
+    `other_charges` fall on shareholders alone. `paid` receives each model point's benefits and expenses.
+    """
+    totals = add_up(accounts, contracts, year)
+    crediting = decide_crediting(
+        assets, accounts, ledger, contracts, management, totals, market.expected_rate
+    )
+    benefits, expenses, discretionary, unit_linked, unit_fees, euro_outgo = _serve_policyholders(
+        accounts, contracts, management, market, crediting, year, paid
+    )
+    expenses += management.investment_expense * totals.provisions
+    result = ledger.income + unit_fees - crediting.cost - expenses - other_charges
+    tax = management.tax_rate * max(result - ledger.tax_losses, 0.0)
+    ledger.tax_losses = max(ledger.tax_losses - result, 0.0)
+    ledger.income = 0.0
+    ledger.cash += unit_fees - euro_outgo - expenses - other_charges - tax
+    return Flows(benefits, expenses, tax, result - tax, discretionary, unit_linked)

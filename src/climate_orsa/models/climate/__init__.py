@@ -1,0 +1,1 @@
+"""Climate scenarios as yearly paths of inflation, sector indices and spreads."""

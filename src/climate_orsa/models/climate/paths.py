@@ -1,0 +1,67 @@
+"""One scenario's market, as arrays by date."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.classifications.countries import REGIONS
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve, CurveSet
+
+
+def curve_sets(yield_curves: pd.DataFrame, scenario: str) -> list[CurveSet]:
+    """The scenario's curves at each date, from the `yield_curves` table."""
+    rows = yield_curves[yield_curves["scenario"] == scenario]
+    spots = rows.pivot(index=["year", "kind"], columns="maturity", values="spot_rate")
+    return [
+        CurveSet(**{kind: Curve(rates.to_numpy(float)) for kind, rates in spots.loc[year].iterrows()})
+        for year in sorted(rows["year"].unique())
+    ]
+
+
+@dataclass(frozen=True)
+class ScenarioPaths:
+    name: str
+    curves: list[CurveSet]
+    inflation: FloatArray
+    """Over the year to each date."""
+    sectors: list[str]
+    equity: FloatArray
+    """Total-return indices [region, sector, date]."""
+    sovereign_spreads: dict[str, FloatArray]
+    corporate_spreads: dict[str, FloatArray]
+
+    @classmethod
+    def all(cls, yield_curves: pd.DataFrame, *others: pd.DataFrame) -> list["ScenarioPaths"]:
+        """Every scenario, from the tables that `from_tables` takes."""
+        return [cls.from_tables(name, yield_curves, *others) for name in yield_curves["scenario"].unique()]
+
+    @classmethod
+    def from_tables(
+        cls,
+        name: str,
+        yield_curves: pd.DataFrame,
+        inflation_curves: pd.DataFrame,
+        equity_indices: pd.DataFrame,
+        spread_curves: pd.DataFrame,
+    ) -> "ScenarioPaths":
+        inflation, equity, spreads = (
+            table[table["scenario"] == name].sort_values("year", kind="stable")
+            for table in (inflation_curves, equity_indices, spread_curves)
+        )
+        sectors = list(equity["sector"].unique())
+        indices = equity.pivot(index=["region", "sector"], columns="year", values="index")
+
+        def by(key: str) -> dict[str, FloatArray]:
+            return {label: rows["spread_change"].to_numpy(float) for label, rows in spreads.groupby(key)}
+
+        return cls(
+            name,
+            curve_sets(yield_curves, name),
+            inflation["inflation"].to_numpy(float),
+            sectors,
+            np.array([indices.loc[region].loc[sectors].to_numpy(float) for region in REGIONS]),
+            by("country"),
+            by("sector"),
+        )

@@ -1,0 +1,116 @@
+"""The tables of yield curves and of inflation, for every scenario and date."""
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.errors import Notify, problems_at, refuse
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.climate.catalogue import require_years
+from climate_orsa.models.climate.ngfs import deviation
+from climate_orsa.models.curves.curve import MATURITIES
+from climate_orsa.models.curves.market import MarketCurve
+from climate_orsa.models.curves.scenario import extrapolated, forward_rates, scenario_rates
+from climate_orsa.models.solvency.market import shocked_curves
+from climate_orsa.models.solvency.rules import Rules
+from climate_orsa.models.timeline import CENTRAL, Timeline
+from climate_orsa.settings import CentralSettings, CurveSettings
+
+SHORT_END, LONG_END = 1, 10
+"""Maturities that NGFS's policy rate and long rate move. The shift is linear between them, flat beyond."""
+
+
+def liquid_rates(
+    scenarios: pd.DataFrame,
+    rates: pd.DataFrame,
+    ngfs: pd.DataFrame,
+    market: MarketCurve,
+    timeline: Timeline,
+    settings: CurveSettings,
+    notify: Notify,
+) -> dict[str, FloatArray]:
+    """Zero rates [date, maturity] up to the last liquid point, by scenario."""
+    rates = rates[rates["scenario"].isin(scenarios["scenario"])]
+    require_years(rates, ["scenario"], None, timeline.times[-1])
+    last = market.method.last_liquid_point
+    shortest = rates.loc[rates.groupby(["scenario", "year"])["maturity"].idxmin()]
+    cause = f"this curve has no rate within the last liquid point, {last} years."
+    refuse(problems_at(shortest[shortest["maturity"] > last], "maturity", lambda _: cause))
+    if (rates["maturity"] > last).any():
+        notify(f"scenario_rates beyond {last} years are replaced by the Smith-Wilson extrapolation.")
+
+    paths = {
+        name: scenario_rates(rows, market, timeline.times, settings)
+        for name, rows in rates.groupby("scenario")
+    }
+    central = paths.setdefault(CENTRAL, forward_rates(market, timeline.times))
+    long_weight = np.interp(market.method.liquid_maturities, [SHORT_END, LONG_END], [0, 1])
+    for name, source in zip(scenarios["scenario"], scenarios["source"], strict=True):
+        if source == "ngfs":
+            short, long = deviation(ngfs, name, "policy_rate"), deviation(ngfs, name, "long_rate")
+            paths[name] = central + np.outer(short, 1 - long_weight) + np.outer(long, long_weight)
+        elif name not in paths:
+            notify(f"'{name}' is not in scenario_rates: its curves are those of central.")
+    return {name: paths.get(name, central) for name in scenarios["scenario"]}
+
+
+def curve_tables(
+    liquid: dict[str, FloatArray], market: MarketCurve, timeline: Timeline, rules: Rules
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`yield_curves` and `curve_parameters`."""
+    spots, parameters = [], []
+    for name, rates in liquid.items():
+        for year, (basic, with_va) in zip(timeline.years, extrapolated(rates, market), strict=True):
+            spots += [
+                curve.spot for curve in (basic.curve, with_va.curve, *shocked_curves(basic.curve, rules))
+            ]
+            parameters.append((name, year, basic.alpha, with_va.alpha))
+    index = pd.MultiIndex.from_product(
+        [list(liquid), timeline.years, ["basic", "with_va", "up", "down"], MATURITIES],
+        names=["scenario", "year", "kind", "maturity"],
+    )
+    return (
+        pd.DataFrame({"spot_rate": np.concatenate(spots)}, index).reset_index(),
+        pd.DataFrame(parameters, columns=["scenario", "year", "alpha", "alpha_with_va"]).assign(
+            ufr=market.method.ufr,
+            last_liquid_point=market.method.last_liquid_point,
+            volatility_adjustment=market.volatility_adjustment,
+        ),
+    )
+
+
+def _inflation(rows: pd.DataFrame, times: FloatArray) -> FloatArray:
+    rows = rows.sort_values("year")
+    return np.interp(times, rows["year"].to_numpy(float), rows["inflation"].to_numpy(float))
+
+
+def central_inflation(macro: pd.DataFrame, times: FloatArray, settings: CentralSettings) -> FloatArray:
+    """Inflation of `central` in the year to each time. Past the table's last year it stays as it is."""
+    rows = macro[macro["scenario"] == CENTRAL]
+    return np.full(len(times), settings.inflation) if rows.empty else _inflation(rows, times)
+
+
+def inflation_table(
+    scenarios: pd.DataFrame,
+    macro: pd.DataFrame,
+    ngfs: pd.DataFrame,
+    timeline: Timeline,
+    settings: CentralSettings,
+    notify: Notify,
+) -> pd.DataFrame:
+    """Inflation over the year to each date, linear between the years given."""
+    times = timeline.times
+    macro = macro[macro["scenario"].isin(scenarios["scenario"])]
+    require_years(macro, ["scenario"], times[0] + 1, times[-1])
+    central, paths = central_inflation(macro, times, settings), []
+    for name, source in zip(scenarios["scenario"], scenarios["source"], strict=True):
+        rows = macro[macro["scenario"] == name]
+        if source == "ngfs":
+            path = central + deviation(ngfs, name, "inflation")
+        elif rows.empty:
+            stand_in = "the setting central.inflation" if name == CENTRAL else "that of central"
+            notify(f"'{name}' is not in scenario_macro: its inflation is {stand_in}.")
+            path = central
+        else:
+            path = _inflation(rows, times)
+        paths.append(pd.DataFrame({"scenario": name, "year": timeline.years, "inflation": path}))
+    return pd.concat(paths)

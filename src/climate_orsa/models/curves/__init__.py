@@ -1,0 +1,1 @@
+"""Risk-free curves: fitting, extrapolation and their paths under a scenario."""

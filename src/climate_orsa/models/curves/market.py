@@ -1,0 +1,60 @@
+"""Today's curve, from the `risk_free_curve` table and the settings that it does not override."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.errors import Notify, problems_at, refuse
+from climate_orsa.models.curves.curve import MATURITIES
+from climate_orsa.models.curves.smith_wilson import Fit, SmithWilson, par_swaps, zero_coupons
+from climate_orsa.settings import CurveSettings
+
+EXTRAPOLATION_TOLERANCE = 0.5e-4
+
+
+@dataclass(frozen=True)
+class MarketCurve:
+    method: SmithWilson
+    volatility_adjustment: float
+    basic: Fit
+    with_va: Fit
+
+
+def market_curve(quotes: pd.DataFrame, settings: CurveSettings, notify: Notify) -> MarketCurve:
+    def stated(name: str) -> Any:
+        values = quotes[name].dropna() if name in quotes else ()
+        return next(iter(values), getattr(settings, name, None))
+
+    method = SmithWilson(stated("ufr"), int(stated("last_liquid_point")), int(stated("convergence_period")))
+    quotes = quotes.sort_values("maturity")
+    liquid = quotes[quotes["maturity"] <= method.last_liquid_point]
+    if not (liquid["maturity"] == method.last_liquid_point).any():
+        cause = (
+            f"the curve has no rate at the last liquid point, {method.last_liquid_point} years. "
+            "Add it, or change curve.last_liquid_point."
+        )
+        refuse(problems_at(quotes.tail(1), "maturity", lambda _: cause))
+    if "swap_rate" in liquid and liquid["swap_rate"].notna().all():
+        instruments = par_swaps(liquid["maturity"], liquid["swap_rate"] - settings.credit_risk_adjustment)
+    else:
+        instruments = zero_coupons(liquid["maturity"], liquid["spot_rate"])
+    basic = method.fit(instruments, stated("alpha"))
+    _report_illiquid_quotes(quotes.drop(liquid.index), basic, notify)
+
+    adjustment = float(stated("volatility_adjustment")) if settings.use_volatility_adjustment else 0.0
+    with_va = method.with_volatility_adjustment(basic, adjustment, stated("alpha_with_va"))
+    return MarketCurve(method, adjustment, basic, with_va)
+
+
+def _report_illiquid_quotes(quotes: pd.DataFrame, basic: Fit, notify: Notify) -> None:
+    """Quotes beyond the last liquid point are not fitted; say so unless the curve reproduces them anyway."""
+    if quotes.empty:
+        return
+    fitted = np.interp(quotes["maturity"], MATURITIES, basic.curve.spot)
+    if not (abs(quotes.get("spot_rate", np.nan) - fitted) <= EXTRAPOLATION_TOLERANCE).all():
+        notify(
+            f"{len(quotes)} rates of risk_free_curve lie beyond the last liquid point. They are replaced by "
+            "the Smith-Wilson extrapolation, which does not reproduce them."
+        )

@@ -1,0 +1,1 @@
+"""What the insurer holds once funds are opened, and how each part grows."""

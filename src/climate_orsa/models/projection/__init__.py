@@ -1,0 +1,1 @@
+"""The nested projection: real-world years, with a fresh valuation at each date."""

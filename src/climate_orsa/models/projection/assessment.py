@@ -1,0 +1,127 @@
+"""Everything that is computed at one date: the valuations, the standard formula and their checks."""
+
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from climate_orsa.models.alm.company import Company
+from climate_orsa.models.alm.valuation import Basis, Shock, Valuation, Valuer
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import CurveSet
+from climate_orsa.models.scenarios.sampling import ROUNDING, critical_value, standard_error
+from climate_orsa.models.scenarios.validation import martingale_tests
+from climate_orsa.models.solvency.default import default_risk, type_2_default
+from climate_orsa.models.solvency.position import UNSHOCKED, StandardFormula
+from climate_orsa.models.solvency.risks import Risks
+from climate_orsa.models.solvency.rules import Rules
+from climate_orsa.models.solvency.shocks import asset_shocks, interest_shocks, life_shocks
+from climate_orsa.settings import Settings
+
+WITHOUT_VA = "without_va"
+Row = dict[str, Any]
+
+
+class Assessment(NamedTuple):
+    """Rows of the tables of the same names, without their scenario and year."""
+
+    solvency: list[Row]
+    scr_modules: list[Row]
+    valuations: list[Row]
+    valuation_checks: list[Row]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One date of one scenario. It needs nothing else, so tasks can run anywhere and in any order."""
+
+    company: Company
+    curves: CurveSet
+    inflation: FloatArray
+    symmetric_adjustment: float
+    risks: Risks
+    basis: Basis
+    rules: Rules
+    settings: Settings
+
+
+def assess(task: Task) -> Assessment:
+    company, curves, rules = task.company, task.curves, task.rules
+    portfolio, items = company.portfolio, company.items
+    bond_values = portfolio.bonds.prices(curves.basic)
+    valuer = Valuer(company, bond_values, curves.with_va, task.inflation, task.basis)
+    central = valuer.value()
+    savings = (company.points["euro_reserve"] + company.points["unit_linked_reserve"]).to_numpy(float)
+    shocks = chain(
+        interest_shocks(portfolio, curves),
+        asset_shocks(portfolio, bond_values, task.risks, task.symmetric_adjustment, rules),
+        life_shocks(savings, central.by_point, rules),
+    )
+    valuations = {UNSHOCKED: central} | {name: valuer.value(shock) for name, shock in shocks}
+
+    receivables = type_2_default(items.receivables, items.overdue_receivables, rules.default)
+    default = default_risk(task.risks.cash_default(portfolio.value, rules), receivables, rules.default)
+    tax_rate, recoverability = task.basis.management.tax_rate, task.settings.rules.tax_recoverability
+    formula = StandardFormula(company, valuations, default, curves, tax_rate, recoverability, rules)
+    position = formula.position()._asdict()
+    modules = [{"module": name, **charge._asdict()} for name, charge in position.pop("modules").items()]
+    position |= {"regime": rules.name, "solvency_ratio_error": formula.ratio_error()}
+
+    has_va = not np.array_equal(curves.basic.spot, curves.with_va.spot)
+    without_va = valuer.value(Shock(curves.basic)) if has_va else central
+    position["best_estimate_without_va"] = without_va.best_estimate.mean()
+    position["symmetric_adjustment"] = task.symmetric_adjustment
+    valuations = valuations | {WITHOUT_VA: without_va}
+    return Assessment(
+        [position],
+        modules,
+        [_valuation_row(name, valuation) for name, valuation in valuations.items()],
+        _leakage_checks(valuations, task.settings.valuation.leakage_limit) + _martingale_checks(valuer),
+    )
+
+
+def _valuation_row(shock: str, valuation: Valuation) -> Row:
+    flows, best_estimate = valuation.flows, valuation.best_estimate
+    return {
+        "shock": shock,
+        "assets": valuation.assets,
+        "best_estimate": best_estimate.mean(),
+        "best_estimate_error": float(standard_error(best_estimate)),
+        "guaranteed": (best_estimate - valuation.discretionary).mean(),
+        "discretionary": valuation.discretionary.mean(),
+        "benefits": valuation.paid_at_once + flows.benefits.mean(),
+        "expenses": flows.expenses.mean(),
+        "tax": flows.tax.mean(),
+        "shareholders": flows.shareholders.mean(),
+        "leakage": valuation.leakage.mean(),
+    }
+
+
+def check_row(check: str, value: float, limit: float, shock: str = UNSHOCKED) -> Row:
+    return {
+        "check": check,
+        "shock": shock,
+        "value": abs(value),
+        "limit": limit,
+        "passed": abs(value) <= limit,
+    }
+
+
+def _leakage_checks(valuations: dict[str, Valuation], ceiling: float) -> list[Row]:
+    rows = []
+    for name, valuation in valuations.items():
+        shares = valuation.leakage / abs(valuation.assets)
+        noise = critical_value(len(valuations), len(shares)) * float(standard_error(shares))
+        rows.append(check_row("leakage", shares.mean(), min(noise + ROUNDING, ceiling), name))
+    return rows
+
+
+def _martingale_checks(valuer: Valuer) -> list[Row]:
+    """For each asset, the year that comes closest to its limit."""
+    rows = []
+    for test in martingale_tests(valuer.scenarios):
+        miss = abs(test.simulated - test.expected)
+        worst = np.argmax(miss / test.limit)
+        rows.append(check_row(test.test, miss[worst], test.limit[worst]))
+    return rows

@@ -1,0 +1,1 @@
+"""The risk-neutral scenario generator."""

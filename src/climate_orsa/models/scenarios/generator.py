@@ -1,0 +1,132 @@
+"""Risk-neutral paths of rates, equity, property and dividends (Mehalla and others, 2024)."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.scenarios.dividends import dividend_yields
+from climate_orsa.models.scenarios.libor import LiborModel
+from climate_orsa.settings import GeneratorSettings
+
+EQUITY_VOLATILITY = "equity_volatility"
+
+
+@dataclass(frozen=True)
+class RiskNeutralModel:
+    rates: LiborModel
+    equity_volatility: FloatArray
+    """One for each year; the last holds from then on."""
+    settings: GeneratorSettings
+
+    def to_table(self) -> pd.DataFrame:
+        rows = [(name, None, value) for name, value in asdict(self.rates).items()]
+        years = enumerate(self.equity_volatility, 1)
+        return pd.DataFrame(
+            [*rows, *((EQUITY_VOLATILITY, year, value) for year, value in years)],
+            columns=["parameter", "term", "value"],
+        )
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame, settings: GeneratorSettings) -> "RiskNeutralModel":
+        is_equity = table["parameter"] == EQUITY_VOLATILITY
+        rates = table[~is_equity].set_index("parameter")["value"].to_dict()
+        rates["factors"] = int(rates["factors"])
+        return cls(LiborModel(**rates), table[is_equity].sort_values("term")["value"].to_numpy(), settings)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Everything random that no curve changes. Paths 2k and 2k + 1 are an antithetic pair."""
+
+    rates: FloatArray
+    """Normal draws [path, year, factor]."""
+    equity: FloatArray
+    """Total return [path, year] as a multiple of the return on cash."""
+    property: FloatArray
+    dividend_yield: FloatArray
+
+
+def draw(model: RiskNeutralModel, paths: int, years: int, seed: int) -> Draws:
+    """Each year has its own stream, so more paths or a longer horizon leave the earlier draws as they are."""
+    settings, factors = model.settings, model.rates.factors
+    shape = (paths // 2, factors + 3)
+    half = np.stack([np.random.default_rng([seed, year]).standard_normal(shape) for year in range(years)], 1)
+    normals = np.stack([half, -half], axis=1).reshape(paths, years, factors + 3)
+
+    def correlated(leader: FloatArray, correlation: float, own: int) -> FloatArray:
+        return correlation * leader + float(np.sqrt(1 - correlation**2)) * normals[:, :, factors + own]
+
+    equity = correlated(normals[:, :, 0], settings.equity_rate_correlation, 0)
+    property_ = correlated(equity, settings.equity_property_correlation, 1)
+    dividend = correlated(equity, settings.equity_dividend_correlation, 2)
+    volatility = model.equity_volatility[np.minimum(np.arange(years), len(model.equity_volatility) - 1)]
+    return Draws(
+        rates=np.ascontiguousarray(normals[:, :, :factors]),
+        equity=np.exp(volatility * equity - volatility**2 / 2),
+        property=np.exp(settings.property_volatility * property_ - settings.property_volatility**2 / 2),
+        dividend_yield=dividend_yields(
+            dividend, settings.dividend_yield, settings.dividend_reversion, settings.dividend_volatility
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class ScenarioSet:
+    curve: Curve
+    draws: Draws
+    prices: FloatArray
+    """Zero-coupon prices [path, year, maturity], both from 0."""
+    matched: bool = False
+
+    @property
+    def deflator(self) -> FloatArray:
+        """[path, year] from year 0."""
+        return np.cumprod(np.insert(self.prices[:, :-1, 1], 0, 1.0, axis=1), axis=1)
+
+    @property
+    def cash(self) -> FloatArray:
+        """Growth [path, year] of a one-year deposit."""
+        return 1 / self.prices[:, :-1, 1]
+
+    def bond_fund(self, duration: float) -> FloatArray:
+        """Growth [path, year] of zero-coupon bonds that are rolled each year to keep their duration."""
+        shorter, weight = divmod(max(duration, 1.0), 1)
+
+        def rolled(maturity: int) -> FloatArray:
+            return self.prices[:, 1:, maturity - 1] / self.prices[:, :-1, maturity]
+
+        return (1 - weight) * rolled(int(shorter)) + weight * rolled(int(shorter) + 1)
+
+    def tradable(self, growth: FloatArray) -> FloatArray:
+        """A portfolio's growth, scaled in a matched set so that its deflated value averages 1 every year."""
+        if not self.matched:
+            return growth
+        mean = np.cumprod(growth / self.cash, axis=1).mean(axis=0)
+        scaled: FloatArray = growth * np.insert(mean[:-1], 0, 1.0) / mean
+        return scaled
+
+    def moment_matched(self) -> "ScenarioSet":
+        """The set with every bond price scaled so that its deflated mean is today's price."""
+        _, years, maturities = self.prices.shape
+        deflator = self.deflator
+        deflator *= self.curve.discount(np.arange(years)) / deflator.mean(axis=0)
+        mean = np.einsum("py,pym->ym", deflator, self.prices) / len(deflator)
+        today = self.curve.discount(np.add.outer(np.arange(years), np.arange(maturities)))
+        scale = np.divide(today, mean, out=np.zeros_like(mean), where=mean > 0)
+        return replace(self, prices=self.prices * scale, matched=True)
+
+
+def generate(
+    model: RiskNeutralModel, curve: Curve, draws: Draws, rolling: int, longest: int = 0
+) -> ScenarioSet:
+    """Paths that start on `curve`, before any moment matching.
+
+    They price bonds of up to `rolling` years at every date, and those that end up to `longest` from today.
+    """
+    reach = max(draws.rates.shape[1] + rolling, longest)
+    return ScenarioSet(
+        curve, draws, model.rates.bond_prices(curve, draws.rates, max(rolling, longest), reach)
+    )

@@ -1,0 +1,116 @@
+"""Martingale and market-consistency tests of a scenario set, before any moment matching."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.scenarios.calibration import swaption_volatilities
+from climate_orsa.models.scenarios.generator import RiskNeutralModel, ScenarioSet, draw, generate
+from climate_orsa.models.scenarios.sampling import ROUNDING, critical_value, pair_means, standard_error
+from climate_orsa.settings import ValuationSettings
+
+TESTED_BOND = 10
+APPROXIMATION = 0.02
+"""Relative error allowed to the closed-form volatilities that the calibration relies on."""
+SWAPTION_FIT = 0.001
+"""Largest gap between a quoted and a fitted normal volatility that passes."""
+
+
+class Comparison(NamedTuple):
+    """Simulated against expected values. All but `test` have one entry for each term."""
+
+    test: str
+    term: FloatArray
+    tenor: FloatArray
+    expected: FloatArray
+    simulated: FloatArray
+    limit: FloatArray
+
+    @property
+    def passed(self) -> FloatArray:
+        return np.asarray(abs(self.simulated - self.expected) <= self.limit)
+
+
+def martingale_tests(scenarios: ScenarioSet) -> list[Comparison]:
+    """Each asset's mean deflated value, as a multiple of today's price, at the end of each year."""
+    deflator = scenarios.deflator[:, 1:]
+    years = np.arange(1.0, deflator.shape[1] + 1)
+    bond = scenarios.prices[:, 1:, TESTED_BOND]
+    deflated = {
+        "deflator": deflator / scenarios.curve.discount(years),
+        "bond": deflator * bond / scenarios.curve.discount(years + TESTED_BOND),
+        "equity": deflator * np.cumprod(scenarios.cash * scenarios.draws.equity, axis=1),
+        "property": deflator * np.cumprod(scenarios.cash * scenarios.draws.property, axis=1),
+    }
+    width = critical_value(len(deflated) * len(years), len(deflator) // 2)
+    tests = []
+    for name, values in deflated.items():
+        pairs = pair_means(values)
+        # A sample that misses the right tail understates its own error, so the error of a lognormal with the
+        # same log-variance is the least that is used.
+        lognormal = np.sqrt((np.cosh(np.log(values).var(axis=0)) - 1) / len(pairs))
+        limit = width * np.maximum(standard_error(pairs), lognormal) + ROUNDING
+        tenor = np.full(len(years), TESTED_BOND if name == "bond" else np.nan)
+        tests.append(
+            Comparison(f"martingale_{name}", years, tenor, np.ones(len(years)), pairs.mean(axis=0), limit)
+        )
+    return tests
+
+
+def swaption_test(scenarios: ScenarioSet, model: RiskNeutralModel, swaptions: pd.DataFrame) -> Comparison:
+    """Normal volatilities implied by simulated at-the-money straddles, against the fitted ones."""
+    expiry, tenor = swaptions["expiry"].to_numpy(int), swaptions["tenor"].to_numpy(int)
+    curve, deflator = scenarios.curve, scenarios.deflator
+    samples = np.empty((len(deflator), len(expiry)))
+    for column, (start, length) in enumerate(zip(expiry, tenor, strict=True)):
+        today = curve.discount(np.arange(start, start + length + 1))
+        annuity = today[1:].sum()
+        strike = (today[0] - today[-1]) / annuity
+        prices = scenarios.prices[:, start, 1 : length + 1]
+        straddle = deflator[:, start] * abs(1 - prices[:, -1] - strike * prices.sum(axis=1))
+        samples[:, column] = straddle / annuity / np.sqrt(2 * start / np.pi)
+    pairs = pair_means(samples)
+    fitted = swaption_volatilities(model.rates, curve, expiry, tenor)
+    limit = critical_value(len(expiry), len(pairs)) * standard_error(pairs) + APPROXIMATION * fitted
+    return Comparison("swaption", 1.0 * expiry, 1.0 * tenor, fitted, pairs.mean(axis=0), limit + ROUNDING)
+
+
+def equity_option_test(scenarios: ScenarioSet, options: pd.DataFrame) -> Comparison:
+    """Volatilities implied by simulated at-the-money-forward puts, against the quotes at whole years."""
+    options = options[options["maturity"] % 1 == 0]
+    term, quoted = options["maturity"].to_numpy(int), options["implied_volatility"].to_numpy(float)
+    index = np.cumprod(scenarios.cash * scenarios.draws.equity, axis=1)[:, term - 1]
+    pairs = pair_means(
+        scenarios.deflator[:, term] * np.maximum(1 / scenarios.curve.discount(term) - index, 0)
+    )
+    implied = 2 * ndtri((1 + pairs.mean(axis=0)) / 2) / np.sqrt(term)
+    vega = (2 * ndtr((quoted + 1e-6) * np.sqrt(term) / 2) - 2 * ndtr(quoted * np.sqrt(term) / 2)) / 1e-6
+    limit = critical_value(max(len(term), 1), len(pairs)) * standard_error(pairs) / vega
+    limit += APPROXIMATION * quoted + ROUNDING
+    return Comparison("equity_option", 1.0 * term, np.full(len(term), np.nan), quoted, implied, limit)
+
+
+def generator_checks(
+    model: RiskNeutralModel,
+    curve: Curve,
+    swaptions: pd.DataFrame,
+    options: pd.DataFrame,
+    settings: ValuationSettings,
+) -> pd.DataFrame:
+    """Every test at the valuation date, on the draws that the valuations use."""
+    years = max(settings.horizon, int(swaptions["expiry"].max()), int(options["maturity"].max()))
+    rolling = max(TESTED_BOND, int(swaptions["tenor"].max()))
+    scenarios = generate(model, curve, draw(model, settings.paths_used, years, settings.seed), rolling)
+    simulated = swaption_test(scenarios, model, swaptions)
+    fit = simulated._replace(
+        test="swaption_fit",
+        expected=swaptions["normal_volatility"].to_numpy(float),
+        simulated=simulated.expected,
+        limit=np.full(len(swaptions), SWAPTION_FIT),
+    )
+    tests = [*martingale_tests(scenarios), fit, simulated, equity_option_test(scenarios, options)]
+    return pd.concat([pd.DataFrame(test._asdict() | {"passed": test.passed}) for test in tests])

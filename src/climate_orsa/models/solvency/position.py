@@ -1,0 +1,167 @@
+"""The Solvency II balance sheet, SCR and ratio that follow from a set of valuations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from climate_orsa.models.alm.company import Company
+from climate_orsa.models.alm.valuation import Valuation
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import CurveSet
+from climate_orsa.models.scenarios.sampling import standard_error
+from climate_orsa.models.solvency import capital
+from climate_orsa.models.solvency.aggregation import Charge, module_charges
+from climate_orsa.models.solvency.rules import Rules
+
+UNSHOCKED = "none"
+
+
+class Position(NamedTuple):
+    """Named as in the `solvency` table."""
+
+    assets: float
+    best_estimate: float
+    discretionary_benefits: float
+    unit_linked_best_estimate: float
+    risk_margin: float
+    deferred_tax: float
+    subordinated_debt: float
+    other_liabilities: float
+    tier_1: float
+    tier_2: float
+    tier_3: float
+    own_funds: float
+    scr: float
+    solvency_ratio: float
+    mcr: float
+    own_funds_for_mcr: float
+    modules: dict[str, Charge]
+
+
+@dataclass(frozen=True)
+class StandardFormula:
+    company: Company
+    valuations: Mapping[str, Valuation]
+    """By shock, and UNSHOCKED."""
+    default: float
+    curves: CurveSet
+    tax_rate: float
+    tax_recoverability: float
+    rules: Rules
+
+    def position(self) -> Position:
+        return self._position(self._samples.mean(axis=0))
+
+    def ratio_error(self) -> float:
+        """Monte Carlo standard error of the ratio, by the delta method on the antithetic pairs.
+
+        The valuations share their draws, so most of their noise cancels in the SCR; this keeps that.
+        """
+        means = self._samples.mean(axis=0)
+        ratio, bump = self._position(means).solvency_ratio, 1e-8 * self.valuations[UNSHOCKED].assets
+        slopes = np.zeros_like(means)
+        for place in np.ndindex(means.shape):
+            bumped = means.copy()
+            bumped[place] += bump
+            slopes[place] = (self._position(bumped).solvency_ratio - ratio) / bump
+        return float(standard_error(np.einsum("pvk,vk->p", self._samples, slopes)))
+
+    @cached_property
+    def _samples(self) -> FloatArray:
+        """[pair, valuation, best estimate or discretionary benefits]."""
+        return np.array(
+            [[value.best_estimate, value.discretionary] for value in self.valuations.values()]
+        ).transpose(2, 0, 1)
+
+    @cached_property
+    def _run_off(self) -> FloatArray:
+        """The best estimate at the start of each future year, as a share of today's."""
+        by_year = self.valuations[UNSHOCKED].by_year
+        left = np.cumsum(by_year[::-1])[::-1] / self.curves.with_va.discount(np.arange(len(by_year)))
+        return left / left[0] if left[0] > 0 else np.zeros_like(left)
+
+    @cached_property
+    def _unit_linked(self) -> tuple[float, float]:
+        """Best estimate and yearly running costs of unit-linked business."""
+        points = self.company.points
+        share = (
+            points["unit_linked_reserve"] / (points["unit_linked_reserve"] + points["euro_reserve"])
+        ).fillna(0)
+        costs = self.company.price_level * (points["policies"] * points["expense_per_policy"] * share).sum()
+        return float(self.valuations[UNSHOCKED].unit_linked.mean()), float(costs)
+
+    @cached_property
+    def _statutory(self) -> tuple[float, float]:
+        return self.company.savings, self.company.statutory_equity
+
+    def _charges(self, estimates: dict[str, FloatArray]) -> dict[str, Charge]:
+        best_estimate, discretionary = estimates[UNSHOCKED]
+        charges = {}
+        for name, (shocked, shocked_discretionary) in estimates.items():
+            net = self.valuations[UNSHOCKED].assets - self.valuations[name].assets + shocked - best_estimate
+            charges[name] = Charge(max(net + discretionary - shocked_discretionary, 0.0), max(net, 0.0))
+        return charges
+
+    def _risk_margin(self, life: Charge, discretionary: float, euro_provisions: float) -> float:
+        """The reference undertaking bears life and operational risk, which run off with the best estimate."""
+        operational = capital.operational_risk(
+            life.gross, euro_provisions, 0, 0, self._unit_linked[1], self.rules
+        )
+        scr = life.gross + operational + capital.provisions_adjustment(life.gross, life.net, discretionary)
+        return capital.risk_margin(scr * self._run_off, self.curves.basic, self.rules)
+
+    def _position(self, means: FloatArray) -> Position:
+        rules, items, (savings, statutory_equity) = self.rules, self.company.items, self._statutory
+        estimates = dict(zip(self.valuations, means, strict=True))
+        modules = module_charges(self._charges(estimates), self.default, rules)
+        best_estimate, discretionary = map(float, estimates[UNSHOCKED])
+        unit_linked, unit_linked_costs = self._unit_linked
+        euro = best_estimate - unit_linked
+        margin = self._risk_margin(modules["life"], discretionary, euro)
+
+        assets = self.valuations[UNSHOCKED].assets + items.other_assets
+        before_tax = assets - best_estimate - margin - items.other_liabilities - items.subordinated
+        deferred_tax = self.tax_rate * (before_tax - statutory_equity - items.tax_losses)
+        tax_asset = max(-deferred_tax, 0.0)
+
+        bscr = modules["bscr"]
+        operational = capital.operational_risk(
+            bscr.gross, euro, items.euro_premiums, items.euro_premiums_prior, unit_linked_costs, rules
+        )
+        lac_tp = capital.provisions_adjustment(bscr.gross, bscr.net, discretionary)
+        loss = bscr.gross + operational + lac_tp
+        lac_dt = capital.tax_adjustment(loss, deferred_tax, self.tax_rate, self.tax_recoverability)
+        scr = loss + lac_dt
+        totals = {"operational": operational, "lac_tp": lac_tp, "lac_dt": lac_dt, "scr": scr}
+
+        linear = capital.linear_mcr(
+            euro - discretionary, discretionary, unit_linked, 0, savings - best_estimate, rules
+        )
+        mcr = capital.minimum_capital(linear, scr, rules)
+        unrestricted = before_tax - deferred_tax - tax_asset
+        available = capital.Tiers(
+            unrestricted, items.restricted_tier_1, items.tier_2, items.tier_3 + tax_asset
+        )
+        eligible, for_mcr = capital.eligible_own_funds(available, scr, mcr, rules)
+        return Position(
+            assets=assets,
+            best_estimate=best_estimate,
+            discretionary_benefits=discretionary,
+            unit_linked_best_estimate=unit_linked,
+            risk_margin=margin,
+            deferred_tax=deferred_tax,
+            subordinated_debt=items.subordinated,
+            other_liabilities=items.other_liabilities,
+            tier_1=eligible.unrestricted + eligible.restricted,
+            tier_2=eligible.tier_2,
+            tier_3=eligible.tier_3,
+            own_funds=sum(eligible),
+            scr=scr,
+            solvency_ratio=sum(eligible) / scr if scr > 0 else np.nan,
+            mcr=mcr,
+            own_funds_for_mcr=for_mcr,
+            modules=modules | {name: Charge(amount, amount) for name, amount in totals.items()},
+        )

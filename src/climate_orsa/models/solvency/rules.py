@@ -1,0 +1,142 @@
+"""The shape of a regime's parameter file, such as `parameters/2016.toml`."""
+
+from datetime import date
+
+from climate_orsa.models.sourced import Figures, Sourced
+
+Matrix = list[list[float]]
+
+
+class InterestRules(Sourced):
+    maturities: list[float]
+    up: list[float]
+    down: list[float]
+    minimum_rise: float
+
+
+class EquityType(Figures):
+    shock: float
+    adjustment: float
+    group: str
+
+
+class EquityRules(Sourced):
+    types: dict[str, EquityType]
+    correlation: float
+    adjustment_weight: float
+    adjustment_offset: float
+    adjustment_years: int
+    adjustment_corridor: float
+
+
+class FlatShock(Sourced):
+    shock: float
+
+
+class SpreadTable(Figures):
+    base: Matrix
+    slope: Matrix
+
+
+class SpreadRules(Sourced):
+    band_starts: list[float]
+    minimum_duration: float
+    corporate: SpreadTable
+    covered: SpreadTable
+    sovereign: SpreadTable
+
+
+class ConcentrationRules(Sourced):
+    threshold: list[float]
+    factor: list[float]
+    sovereign_factor: list[float]
+    unrated_step: int
+    covered_threshold: float
+    property_threshold: float
+    property_factor: float
+
+
+class MarketRules(Sourced):
+    risks: list[str]
+    matrix_up: Matrix
+    matrix_down: Matrix
+
+
+class DefaultRules(Sourced):
+    probability: list[float]
+    unrated_bank_probability: float
+    inter_factor: float
+    intra_factors: tuple[float, float]
+    deviation_limits: list[float]
+    deviation_multiples: list[float]
+    overdue_factor: float
+    receivable_factor: float
+    correlation: float
+
+
+class Correlations(Sourced):
+    risks: list[str]
+    matrix: Matrix
+
+
+class LifeRules(Correlations):
+    mortality: float
+    longevity: float
+    catastrophe: float
+    expense: float
+    expense_inflation: float
+    lapse_up: float
+    lapse_down: float
+    lapse_down_limit: float
+    mass_lapse: float
+
+
+class OperationalRules(Sourced):
+    cap: float
+    premium_factor: float
+    premium_growth: float
+    provision_factor: float
+    unit_linked_expense_factor: float
+
+
+class RiskMarginRules(Sourced):
+    cost_of_capital: float
+    taper: float
+    taper_floor: float
+
+
+class McrRules(Sourced):
+    guaranteed: float
+    discretionary: float
+    unit_linked: float
+    other: float
+    capital_at_risk: float
+    floor: float
+    cap: float
+    absolute_floor: float
+
+
+class TierRules(Sourced):
+    restricted_share_of_tier_1: float
+    tier_3_share_of_scr: float
+    lower_tiers_share_of_scr: float
+    tier_2_share_of_mcr: float
+
+
+class Rules(Figures):
+    name: str
+    last_day: date
+    interest: InterestRules
+    equity: EquityRules
+    property: FlatShock
+    currency: FlatShock
+    spread: SpreadRules
+    concentration: ConcentrationRules
+    market: MarketRules
+    default: DefaultRules
+    life: LifeRules
+    basic: Correlations
+    operational: OperationalRules
+    risk_margin: RiskMarginRules
+    mcr: McrRules
+    tiers: TierRules

@@ -1,0 +1,200 @@
+"""Every setting of `orsa.toml`, with its default, its bounds and the text that documents it."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+QUICK_PATHS = 200
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Correlation = Annotated[float, Field(ge=-1, le=1)]
+Rate = Annotated[float, Field(ge=0, le=0.2)]
+MixClass = Literal["bonds", "equity", "property", "bond_funds", "cash"]
+NgfsVariant = Literal["transition", "combined", "combined(no bus)", "physical"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class ProjectSettings(Section):
+    illustrative: bool = False
+    """Marks the results as resting on made-up data. Turn it off once every input is your own."""
+
+
+class ReadingSettings(Section):
+    decimal: Literal["auto", "point", "comma"] = "auto"
+    """Decimal mark of a file whose numbers do not show it, such as 1,234. `auto` refuses such a file."""
+    date_order: Literal["auto", "day_first", "month_first"] = "auto"
+    """Order of a column whose dates do not show it, such as 03/04/2030. `auto` refuses such a column."""
+
+
+class CurveSettings(Section):
+    ufr: float = Field(default=0.033, gt=0, le=0.1)
+    """Ultimate forward rate. An EIOPA workbook's own value wins, as for the next four settings."""
+    last_liquid_point: int = Field(default=20, ge=1, le=60)
+    """Longest maturity, in years, that is taken from the market."""
+    convergence_period: int = Field(default=40, ge=10, le=90)
+    """Years from the last liquid point until forwards are within 1 bp of the UFR."""
+    alpha: float | None = Field(default=None, ge=0.05, le=1)
+    """Smith-Wilson convergence speed of today's basic curve. Unset, it is searched as EIOPA does."""
+    volatility_adjustment: float = Field(default=0.0, ge=-0.01, le=0.02)
+    """Volatility adjustment, held constant over the projection."""
+    use_volatility_adjustment: bool = True
+    """Whether the insurer applies the volatility adjustment at all."""
+    credit_risk_adjustment: float = Field(default=0.001, ge=0, le=0.0035)
+    """Taken off par swap rates. Zero rates are taken as already adjusted."""
+    rebase: Literal["by_maturity", "parallel"] = "by_maturity"
+    """How a scenario is moved onto today's curve: each maturity by its own gap, or all by the 10-year gap."""
+    fill: Literal["forward_blended", "forward"] = "forward_blended"
+    """Years between a scenario's curves: along forwards, with or without closing the gap to the next."""
+
+
+class CentralSettings(Section):
+    inflation: float = Field(default=0.02, ge=-0.05, le=0.2)
+    """Inflation of `central` when scenario_macro has no such scenario."""
+    equity_premium: Rate = 0.035
+    """Equity return of `central` above the one-year rate when scenario_equity has no such scenario."""
+
+
+class NgfsSettings(Section):
+    model: str = "REMIND"
+    """Part of the name of the model to use when the NGFS files hold several."""
+    variants: list[NgfsVariant] = Field(default=["transition", "combined", "physical"], min_length=1)
+    """Each NGFS scenario takes the first of these variants that it has."""
+    home_region: str = "France"
+    """NiGEM region whose inflation drives expenses and property."""
+
+
+class LookthroughSettings(Section):
+    gics_method: Literal["worst", "worst_cumulative", "average"] = "worst"
+    """A GICS sector follows the worst of its NACE sectors each year, the worst so far, or their mean."""
+    weight_tolerance: float = Field(default=0.01, ge=0, le=0.1)
+    """A fund's weights are scaled to 1 if they add up to within this of it, and refused otherwise."""
+    bond_duration: float = Field(default=6.0, ge=0, le=50)
+    """Duration of a bond inside a fund that states none. The value concerned is reported."""
+
+
+class GeneratorSettings(Section):
+    displacement: float = Field(default=0.1, ge=0.01, le=1)
+    """Displacement of the LIBOR market model: forwards stay above minus this."""
+    factors: int = Field(default=3, ge=1, le=6)
+    """Number of factors that drive the forwards."""
+    correlation_decay: float = Field(default=0.03, ge=0.001, le=1)
+    """Forwards n years apart have a correlation of exp(-decay n), before the reduction to few factors."""
+    property_volatility: Share = 0.1
+    """Volatility of property returns."""
+    equity_rate_correlation: Correlation = 0.0
+    """Correlation of equity with the level of rates."""
+    equity_property_correlation: Correlation = 0.5
+    """Correlation of equity with property."""
+    equity_dividend_correlation: Correlation = -0.5
+    """Correlation of equity with its dividend yield."""
+    dividend_yield: float = Field(default=0.028, gt=0, le=0.2)
+    """Dividend yield today and in the long run. It also applies in the real world."""
+    dividend_reversion: float = Field(default=0.3, gt=0, le=5)
+    """Speed at which the dividend yield reverts (CIR)."""
+    dividend_volatility: Share = 0.03
+    """Volatility of the dividend yield (CIR)."""
+    rent_yield: Rate = 0.035
+    """Net rent on property. It also applies in the real world."""
+    moment_matching: bool = True
+    """Scale the paths so that they reprice bonds and indices exactly. Martingale tests come before this."""
+
+
+class ValuationSettings(Section):
+    paths: int = Field(default=1000, ge=20, le=100_000, multiple_of=2)
+    """Risk-neutral paths in each valuation, in antithetic pairs."""
+    quick: bool = False
+    """Use at most 200 paths and mark the results as a quick run. `--quick` sets it."""
+    seed: int = Field(default=2025, ge=0)
+    """Seed of the draws, which every shock, scenario and date shares."""
+    horizon: int = Field(default=40, ge=1, le=100)
+    """Years after which a valuation pays out the remaining contracts."""
+    leakage_limit: float = Field(default=0.005, gt=0, le=0.05)
+    """Largest leakage, as a share of assets, with which results are published."""
+    inflation_persistence: Share = 0.7
+    """Share of a scenario's inflation gap to `central` that a valuation expects to last each further year."""
+
+    @property
+    def paths_used(self) -> int:
+        return min(self.paths, QUICK_PATHS) if self.quick else self.paths
+
+
+class AlmSettings(Section):
+    crediting: Literal["french", "simple"] = "french"
+    """`french`: target rate, legal minimum and reserves. `simple`: max(return - fee, guarantee)."""
+    contractual_share: Share = 0.9
+    """French rule: share of financial income that contracts promise, before fees."""
+    competitor_margin: float = Field(default=0.005, ge=-0.05, le=0.05)
+    """Policyholders expect the ten-year rate at the start of the year less this."""
+    target_smoothing: Share = 0.5
+    """French rule: weight of last year's credited rate in the target; the rest is on the expected rate."""
+    dynamic_lapse: Literal["mean", "minimum", "maximum", "none"] = "mean"
+    """Which of ACPR's dynamic lapse curves applies to euro savings."""
+    realised_share: Share = 0.1
+    """Share of unrealised gains and losses on equity, property and bond funds that is realised each year."""
+    reinvestment_years: int = Field(default=15, ge=1, le=50)
+    """Maturity of the par bonds that are bought."""
+    target_mix: dict[MixClass, Share] | None = None
+    """Weights of bonds, equity, property, bond_funds and cash in the general account. Unset: today's."""
+    investment_expense: Rate = 0.0008
+    """Yearly cost of managing the assets, as a share of euro provisions."""
+    tax_rate: Share = 0.2583
+    """Corporate tax rate."""
+    unit_linked_tolerance: Share = 0.05
+    """Largest gap between unit-linked assets and reserves that the general account absorbs."""
+
+    @field_validator("target_mix")
+    @classmethod
+    def _mix_adds_up(cls, mix: dict[MixClass, float] | None) -> dict[MixClass, float] | None:
+        if mix is not None and abs(sum(mix.values()) - 1) > 1e-6:
+            raise ValueError("the weights must add up to 1")
+        return mix
+
+
+class ProjectionSettings(Section):
+    end_year: int = Field(default=2050, ge=2016, le=2100)
+    """Last projected year."""
+    scenarios: list[str] | None = None
+    """Scenarios to project beside `central`. Unset: all of them."""
+    payout_ratio: Share = 0.6
+    """Share of each year's profit paid as dividend. Shareholders never put capital in."""
+    loss_given_default: Share = 0.6
+    """With the default probability of its credit quality step, gives a bond's yearly credit loss."""
+
+
+class RulesSettings(Section):
+    regime: Literal["2016"] = "2016"
+    """Solvency II rules for every projected date. The rules that apply from 2027 are not implemented."""
+    symmetric_adjustment: float = Field(default=0.0, ge=-0.1, le=0.1)
+    """EIOPA's equity symmetric adjustment at the valuation date. Later ones follow the scenario."""
+    tax_recoverability: Share = 0.0
+    """Share of the tax relief on the SCR loss, beyond deferred tax liabilities, that future profits back."""
+
+    @field_validator("regime", mode="before")
+    @classmethod
+    def _year_as_name(cls, value: object) -> object:
+        return str(value) if isinstance(value, int) else value
+
+
+class ComputeSettings(Section):
+    threads: int | None = Field(default=None, ge=1, le=1024)
+    """Threads for the valuations. Unset: one for each core. Results do not depend on it."""
+
+
+class Settings(Section):
+    project: ProjectSettings = ProjectSettings()
+    reading: ReadingSettings = ReadingSettings()
+    curve: CurveSettings = CurveSettings()
+    central: CentralSettings = CentralSettings()
+    ngfs: NgfsSettings = NgfsSettings()
+    lookthrough: LookthroughSettings = LookthroughSettings()
+    generator: GeneratorSettings = GeneratorSettings()
+    valuation: ValuationSettings = ValuationSettings()
+    alm: AlmSettings = AlmSettings()
+    projection: ProjectionSettings = ProjectionSettings()
+    rules: RulesSettings = RulesSettings()
+    compute: ComputeSettings = ComputeSettings()
