@@ -1,0 +1,66 @@
+"""The euro curve in EIOPA's monthly Term_Structures workbook.
+
+Its shocked sheets are not read: since December 2024 their stored values are stale.
+"""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+
+import pandas as pd
+
+from climate_orsa.readers.blocks import cell_text
+from climate_orsa.readers.cells import Reading
+from climate_orsa.readers.sheets import Sheet
+from climate_orsa.settings import ReadingSettings
+
+BASIC, WITH_VA = "RFR_spot_no_VA", "RFR_spot_with_VA"
+_CURVE_ID = re.compile(r"EUR_(\d\d?)_(\d\d?)_(\d{4})_")
+
+
+class _EuroColumn:
+    """The cells under the euro curve's identifier, by the label in the column to their left."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        for top, row in enumerate(sheet.rows[:10]):
+            for place, cell in enumerate(row):
+                if match := _CURVE_ID.match(cell_text(cell)):
+                    self.date = datetime(int(match[3]), int(match[2]), int(match[1]))
+                    below = enumerate(sheet.rows[top + 1 :], top + 2)
+                    self.cells = {cell_text(row[place - 1]): (number, row[place]) for number, row in below}
+                    return
+        raise sheet.error(
+            f"sheet {sheet.name} has no euro curve, whose identifier starts like EUR_31_12_2025."
+        )
+
+    def number(self, label: str) -> float:
+        row, cell = self.cells.get(label, (None, None))
+        if not isinstance(cell, float | int):
+            raise self._sheet.error(f"sheet {self._sheet.name} has no number for {label}.", row, "Euro")
+        return float(cell)
+
+
+def read_eiopa(sheets: Sequence[Sheet], _: ReadingSettings) -> Reading | None:
+    by_name = {sheet.name: sheet for sheet in sheets}
+    if BASIC not in by_name:
+        return None
+    if WITH_VA not in by_name:
+        raise by_name[BASIC].error(f"the sheet {WITH_VA} is missing. Use EIOPA's workbook as published.")
+    basic, with_va = _EuroColumn(by_name[BASIC]), _EuroColumn(by_name[WITH_VA])
+    maturities = [label for label in basic.cells if label.isdigit()]
+    rows = pd.DataFrame(
+        {
+            "maturity": list(map(float, maturities)),
+            "spot_rate": list(map(basic.number, maturities)),
+            "reference_date": basic.date,
+            "ufr": round(basic.number("UFR") / 100, 10),
+            "last_liquid_point": basic.number("LLP"),
+            "convergence_period": basic.number("Convergence"),
+            "volatility_adjustment": with_va.number("VA") / 10_000,
+            "alpha": round(basic.number("alpha"), 10),
+            "alpha_with_va": round(with_va.number("alpha"), 10),
+        },
+        index=[basic.cells[label][0] for label in maturities],
+    )
+    return Reading(rows, f"EIOPA term structures, euro curve of {basic.date:%Y-%m-%d}", {"spot_rate": "Euro"})

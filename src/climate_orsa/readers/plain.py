@@ -1,0 +1,79 @@
+"""Tables laid out as the input reference describes them, or with their years across the columns."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import pandera.pandas as pa
+
+from climate_orsa.errors import InputError, suggestion
+from climate_orsa.readers.blocks import Block, find_block, header_candidates, header_key
+from climate_orsa.readers.cells import Reading, parse_columns
+from climate_orsa.readers.sheets import Sheet
+from climate_orsa.settings import ReadingSettings
+from climate_orsa.tables.columns import facts
+
+
+def _missing(header: list[str], schema: pa.DataFrameSchema) -> list[str]:
+    keys = set(map(header_key, header))
+    needed = [name for name, column in schema.columns.items() if facts(column)["presence"] != "optional"]
+    if (
+        "by_year" in facts(schema)
+        and "year" not in keys
+        and any(key.isdigit() and len(key) == 4 for key in keys)
+    ):
+        needed = [name for name in needed if name not in ("year", facts(schema)["by_year"])]
+    missing = [name for name in needed if header_key(name) not in keys]
+    either = facts(schema).get("one_of", ())
+    return missing + ([" or ".join(either)] if either and keys.isdisjoint(map(header_key, either)) else [])
+
+
+def _no_header(sheets: Sequence[Sheet], schema: pa.DataFrameSchema) -> InputError:
+    """Names what is missing from the row that comes closest to being the header."""
+    candidates = [
+        (sheet, place, row) for sheet in sheets for place, row in enumerate(header_candidates(sheet))
+    ]
+    if not candidates:
+        return sheets[0].error("the file has no rows.")
+    sheet, place, row = min(candidates, key=lambda candidate: len(_missing(candidate[2], schema)))
+    missing = _missing(row, schema)
+    others = [text for text in row if header_key(text) not in map(header_key, schema.columns)]
+    close = suggestion(missing[0], others).replace(" Did you mean", " Should it be the one called")
+    return sheet.error(
+        f"{schema.name} needs this column.{close}", sheet.first_row + place, ", ".join(missing)
+    )
+
+
+def stack_years(keys: pd.DataFrame, by_year: pd.DataFrame, value: str) -> tuple[pd.DataFrame, list[str]]:
+    """One row for each filled cell of the year columns, and the header above each of those cells."""
+    cells = by_year.stack().dropna()
+    rows, years = cells.index.get_level_values(0), list(cells.index.get_level_values(1))
+    return keys.loc[rows].assign(year=list(map(int, years)), **{value: cells.to_numpy()}), years
+
+
+def describe(block: Block) -> str:
+    skipped = f"; title and footer rows skipped: {len(block.skipped)}" if block.skipped else ""
+    return block.sheet.format + skipped
+
+
+def read_plain(sheets: Sequence[Sheet], schema: pa.DataFrameSchema, settings: ReadingSettings) -> Reading:
+    block = find_block(sheets, lambda header: not _missing(header, schema), str(schema.name))
+    if block is None:
+        raise _no_header(sheets, schema)
+    places = block.places(schema.columns)
+    value = facts(schema).get("by_year", "")
+    years = block.year_places() if value and "year" not in places else {}
+    kinds = {place: facts(schema.columns[name]) for name, place in places.items()}
+    parsed = parse_columns(block, kinds | {place: {"kind": "number"} for place in years.values()}, settings)
+
+    def named(columns: dict[str, int]) -> pd.DataFrame:
+        return parsed[list(columns.values())].set_axis(list(columns), axis=1)
+
+    unused = [text for place, text in enumerate(block.header) if text and place not in parsed]
+    notices = (f"{block.sheet.file}: these columns are not used: {', '.join(unused)}.",) if unused else ()
+    headers = {name: block.header[place] for name, place in places.items()}
+    if not years:
+        return Reading(named(places), f"plain table; {describe(block)}", headers, notices)
+    if (blank := named(years).isna().all(axis=1)).any():
+        raise block.sheet.error("the row has no value in any year.", blank.idxmax(), next(iter(years)))
+    rows, above = stack_years(named(places), named(years), value)
+    return Reading(rows, f"years across the columns; {describe(block)}", headers | {value: above}, notices)

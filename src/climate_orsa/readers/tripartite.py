@@ -1,0 +1,91 @@
+"""Fund reports in FinDatEx's Tripartite template (TPT), versions 6 and 7."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+from climate_orsa.readers.blocks import cell_text, find_block
+from climate_orsa.readers.cells import Reading, parse_columns
+from climate_orsa.readers.plain import describe
+from climate_orsa.readers.sheets import Sheet
+from climate_orsa.settings import ReadingSettings
+
+_FIELDS = {
+    "1": ("fund_id", "text"),
+    "6": ("report_date", "date"),
+    "12": ("cic", "text"),
+    "13": ("zone", "integer"),
+    "14": ("instrument_id", "text"),
+    "21": ("currency", "currency"),
+    "26": ("weight", "number"),
+    "32": ("rate_type", "text"),
+    "39": ("maturity_date", "date"),
+    "47": ("issuer", "text"),
+    "50": ("group", "text"),
+    "52": ("country", "country"),
+    "54": ("nace", "nace"),
+    "55": ("covered", "text"),
+    "59": ("credit_quality_step", "integer"),
+    "90": ("duration", "number"),
+    "131": ("category", "text"),
+    "148": ("nace_2_1", "nace"),
+}
+_IDENTIFYING = {"1", "12", "26"}
+_CLASSES = {
+    "1": "government_bond", "2": "corporate_bond", "3": "equity", "4": "fund", "7": "cash",
+    "8": "corporate_bond", "9": "property", **dict.fromkeys("ABCDEF", "derivative"),
+}  # fmt: skip
+"""By CIC category. Structured notes (5), securitisations (6) and the rest become `other`."""
+_UNRATED = 9
+_PERPETUAL = "9999-12-31"
+
+
+def _field(header: str) -> str:
+    """Spellings vary from one producer to the next, so a field is known by its number alone."""
+    match = re.match(r"0*(\d+[a-z]?)(?:[_ ]|$)", header)
+    return match[1] if match else ""
+
+
+def read_tripartite(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | None:
+    def is_header(row: list[str]) -> bool:
+        return _IDENTIFYING.issubset(_field(text) for text in row if not text.isdigit())
+
+    block = find_block(sheets, is_header, "TPT")
+    if block is None:
+        return None
+    places = block.places(_FIELDS, _field)
+    if "39" in places:
+        dates = block.cells[places["39"]]
+        block.cells[places["39"]] = dates.mask(dates.map(cell_text).str.startswith(_PERPETUAL), "")
+    names = {place: _FIELDS[number][0] for number, place in places.items()}
+    kinds = {place: {"kind": _FIELDS[number][1]} for number, place in places.items()}
+    fields = parse_columns(block, kinds, settings).rename(columns=names)
+    fields = fields.reindex(columns=[name for name, _ in _FIELDS.values()])
+    headers = {name: block.header[place] for place, name in names.items()}
+    return Reading(_positions(fields), f"Tripartite report; {describe(block)}", headers)
+
+
+def _positions(fields: pd.DataFrame) -> pd.DataFrame:
+    cic, category, rate_type, covered = (
+        fields[name].astype("str").str.upper() for name in ("cic", "category", "rate_type", "covered")
+    )
+    asset_class = cic.str[2].fillna(category.str[0]).map(_CLASSES).fillna("other")
+    is_bond = asset_class.str.endswith("_bond")
+    unlisted = cic.str[:2].isin(["XL", "XT"]) | (category == "3X")
+    equity_type = fields["zone"].map({0: "type_2", 1: "type_1", 2: "type_1", 3: "type_2"}).astype("str")
+    days = (pd.to_datetime(fields["maturity_date"]) - pd.to_datetime(fields["report_date"])).dt.days
+    term = (days / 365.25).clip(lower=0)
+    duration = fields["duration"].astype(float).fillna(term)
+    return fields[["fund_id", "country", "weight", "instrument_id", "currency", "report_date"]].assign(
+        asset_class=asset_class,
+        nace=fields["nace_2_1"].astype("str").fillna(fields["nace"].astype("str")),
+        company_id=fields["group"].astype("str").fillna(fields["issuer"].astype("str")),
+        credit_quality_step=fields["credit_quality_step"].mask(fields["credit_quality_step"] == _UNRATED),
+        covered=covered == "C",
+        equity_type=equity_type.mask(unlisted, "type_2").where(asset_class == "equity"),
+        duration=duration.where(is_bond),
+        # A floater's duration ends at its next fixing, but its spread risk runs to maturity. Field 92
+        # should say so; real reports fill it with amounts.
+        spread_duration=duration.mask(rate_type.isin(["FLOATING", "VARIABLE"]), term).where(is_bond),
+    )

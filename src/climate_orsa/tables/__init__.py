@@ -1,0 +1,34 @@
+"""One pandera schema for each table: the source of reading, validation, Dagster's metadata and the docs."""
+
+from collections.abc import Collection
+from types import ModuleType
+
+import pandera.pandas as pa
+
+from climate_orsa.errors import InputError, suggestion
+from climate_orsa.tables import insurer, market, paths, results
+from climate_orsa.tables.columns import integer, text
+
+SOURCE_COLUMNS = {
+    "source_file": text("The file that the row came from, within the project."),
+    "source_row": integer("Its row in that file.", 1, 10**9),
+}
+
+
+def _declared_in(*modules: ModuleType) -> dict[str, pa.DataFrameSchema]:
+    found = (value for module in modules for value in vars(module).values())
+    return {str(schema.name): schema for schema in found if isinstance(schema, pa.DataFrameSchema)}
+
+
+INPUTS = _declared_in(market, insurer)
+"""Input tables as users write them."""
+OUTPUTS = _declared_in(results, paths)
+TABLES = OUTPUTS | {name: schema.add_columns(SOURCE_COLUMNS) for name, schema in INPUTS.items()}
+"""Every table as it is stored. Input tables keep each row's place in its file."""
+
+
+def require_table(name: str, among: Collection[str]) -> None:
+    if name not in among:
+        raise InputError(
+            f"'{name}' is not a table here.{suggestion(name, among)} Tables: {', '.join(sorted(among))}."
+        )

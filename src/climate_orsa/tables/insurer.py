@@ -1,0 +1,259 @@
+"""Input tables that describe the insurer: its assets and its liabilities."""
+
+import pandas as pd
+import pandera.pandas as pa
+
+from climate_orsa.classifications.countries import REGIONS
+from climate_orsa.classifications.gics import GICS_SECTORS
+from climate_orsa.models.lookthrough.exposures import BOND_CLASSES
+from climate_orsa.tables.columns import choice, column, integer, number, rate, rule, table, text
+
+HOLDING_CLASSES = (*BOND_CLASSES, "equity", "fund", "property", "participation", "cash")
+POSITION_CLASSES = (*HOLDING_CLASSES, "derivative", "other")
+SEGMENTS = ("euro", "unit_linked")
+EQUITY_TYPES = (
+    "type_1",
+    "type_2",
+    "strategic_type_1",
+    "strategic_type_2",
+    "infrastructure",
+    "infrastructure_corporate",
+)
+PRICE_RANGE = (0.005, 3.0)
+
+_ISSUER = {
+    "nace": column("nace", "The issuer's NACE code, Rev. 2 or 2.1.", "optional"),
+    "gics_sector": column("gics", "The issuer's GICS sector, used where there is no NACE code.", "optional"),
+    "company_id": text("The issuer's group. Lines that share one count as a single name.", "optional"),
+    "credit_quality_step": integer(
+        "Of a bond, or of the bank that holds cash. Blank: unrated.", 0, 6, "optional"
+    ),
+    "covered": column("boolean", "Whether a bond is a covered bond. Blank: no.", "optional"),
+    "equity_type": choice(
+        "Blank: type 1 for equity of an EEA or OECD country, else type 2, as for any participation.",
+        EQUITY_TYPES,
+        "optional",
+    ),
+}
+
+
+def _not_a_bond(rows: pd.DataFrame) -> pd.Series:
+    return ~rows["asset_class"].isin(BOND_CLASSES)
+
+
+def _needed_by_bonds(name: str) -> pa.Check:
+    return rule(name, "a bond needs this value.", lambda rows: _not_a_bond(rows) | rows[name].notna())
+
+
+def _negative_for_cash_only(name: str) -> pa.Check:
+    cause = "only cash may be negative."
+    return rule(name, cause, lambda rows: ~(rows[name] < 0) | (rows["asset_class"] == "cash"))
+
+
+HOLDINGS = table(
+    "holdings",
+    "The insurer's investments at the valuation date.",
+    {
+        "asset_id": text("Identifier. For a fund, its fund_id."),
+        "asset_class": choice("Kind of asset.", HOLDING_CLASSES),
+        "segment": choice("`euro` is the general account, own funds included.", SEGMENTS),
+        "market_value": number("In euros, accrued interest included. Only cash may be negative."),
+        "book_value": number("In euros, accrued interest included."),
+        "currency": column("currency", "Currency the asset is exposed to."),
+        "country": column("country", "The issuer's country; XA for a supranational."),
+        **_ISSUER,
+        "nominal": number("Bonds: amount redeemed, in euros.", 0, presence="optional"),
+        "coupon_rate": rate("Bonds: yearly coupon on the nominal.", 0, 0.25, "optional"),
+        "coupon_frequency": integer("Bonds: coupons a year; 0 for none.", 0, 12, "optional"),
+        "maturity_date": column("date", "Bonds: redemption date.", "optional"),
+    },
+    key=["asset_id", "segment"],
+    rules=[
+        *map(_needed_by_bonds, ("nominal", "coupon_rate", "maturity_date")),
+        rule(
+            "coupon_frequency",
+            "a bond with a coupon needs 1 or more coupons a year.",
+            lambda rows: (
+                _not_a_bond(rows) | ~(rows["coupon_rate"] > 0) | (rows["coupon_frequency"].fillna(0) > 0)
+            ),
+        ),
+        *map(_negative_for_cash_only, ("market_value", "book_value")),
+        rule(
+            "nominal",
+            f"the market value is not between {PRICE_RANGE[0]:.1%} and {PRICE_RANGE[1]:.0%} of the nominal. "
+            "Give both as amounts in euros.",
+            lambda rows: (
+                _not_a_bond(rows)
+                | rows[["nominal", "market_value"]].isna().any(axis=1)
+                | (rows["market_value"] / rows["nominal"]).between(*PRICE_RANGE)
+            ),
+        ),
+    ],
+    required=True,
+)
+
+FUND_POSITIONS = table(
+    "fund_positions",
+    "What funds hold, line by line. Tripartite reports (TPT 6 and 7) are read as published.",
+    {
+        "fund_id": text("The fund."),
+        "asset_class": choice("Kind of position.", POSITION_CLASSES),
+        "country": column(
+            "country", "The issuer's country. Blank: equity follows the worst region.", "blanks"
+        ),
+        "weight": rate("Share of the fund's net asset value. A fund's weights add up to 1.", -2, 2),
+        **_ISSUER,
+        "instrument_id": text(
+            "The position's identifier. For a fund inside a fund, its fund_id.", "optional"
+        ),
+        "currency": column("currency", "Blank: the currency of the issuer's country.", "optional"),
+        "duration": number("Bonds: modified duration, in years.", 0, 50, "optional"),
+        "spread_duration": number("Bonds: duration for spread risk, if it differs.", 0, 100, "optional"),
+        "report_date": column("date", "Date of the positions.", "optional"),
+    },
+)
+
+FUND_BREAKDOWNS = table(
+    "fund_breakdowns",
+    "Equity funds known only by their split by region and their split by sector.",
+    {
+        "fund_id": text("The fund."),
+        "dimension": choice("Which split the row belongs to.", ("region", "gics_sector")),
+        "key": column(
+            "text", "FR, RoEU, US or RoW; or a GICS sector.", choices=(*REGIONS, *GICS_SECTORS), gics=True
+        ),
+        "weight": rate("Share of the fund. Each split adds up to 1.", 0, 1),
+    },
+    key=["fund_id", "dimension", "key"],
+    rules=[
+        rule(
+            "key",
+            f"a region is one of {', '.join(REGIONS)}; a sector is one of {', '.join(GICS_SECTORS)}.",
+            lambda rows: (
+                rows["key"].isin(REGIONS).where(rows["dimension"] == "region", rows["key"].isin(GICS_SECTORS))
+            ),
+        )
+    ],
+)
+
+NACE_GICS = table(
+    "nace_gics",
+    "The NACE activities that make up each GICS sector.",
+    {
+        "nace": column("sector", "A NACE code or range."),
+        "gics_sector": column("gics", "A sector it belongs to."),
+    },
+    key=["nace", "gics_sector"],
+)
+
+_SEX = choice("Selects the mortality table.", ("F", "M"))
+_POINT = {
+    "model_point_id": text("Identifier."),
+    "product": text("Selects the lapse rates."),
+    "sex": _SEX,
+    "age": integer("In whole years.", 0, 120),
+    "policies": number("Number of policies.", 0),
+}
+_TERMS = {
+    "guaranteed_rate": rate("Least interest on euro savings each year, net of fees.", -0.02, 0.06),
+    "euro_fee": rate("Yearly fee on euro savings.", 0, 0.05),
+    "unit_linked_fee": rate("Yearly fee on units, with any rebate from the funds.", 0, 0.05),
+    "commission_rate": rate("Yearly commission on both accounts.", 0, 0.05),
+    "expense_per_policy": number("Yearly running cost in euros, at the valuation date's prices.", 0),
+    "switch_to_units": rate("Share of euro savings moved to units each year.", 0, 0.5),
+    "switch_to_euro": rate("Share of units moved to euro savings each year.", 0, 0.5),
+}
+
+MODEL_POINTS = table(
+    "model_points",
+    "Groups of savings contracts in force, each with a euro account and a unit-linked account.",
+    {
+        **_POINT,
+        "seniority": integer("Completed policy years.", 0, 100),
+        "remaining_term": integer("Years to maturity. Blank: whole of life.", 1, 100, "optional"),
+        "euro_reserve": number("Euro savings of the whole group.", 0),
+        "unit_linked_reserve": number("Unit-linked savings of the whole group.", 0),
+        **_TERMS,
+    },
+    key=["model_point_id"],
+    rules=[
+        rule(
+            "euro_reserve",
+            "both reserves are zero. Remove the empty model point.",
+            lambda rows: (rows["euro_reserve"] != 0) | (rows["unit_linked_reserve"] != 0),
+        )
+    ],
+    required=True,
+)
+
+NEW_BUSINESS = table(
+    "new_business",
+    "Contracts sold at the end of every projected year. Premiums grow with inflation.",
+    {
+        **_POINT,
+        "term": integer("Years to maturity. Blank: whole of life.", 1, 100, "optional"),
+        "euro_premium": number("Single premiums to euro savings, at the valuation date's prices.", 0),
+        "unit_linked_premium": number("Single premiums to units, likewise.", 0),
+        "acquisition_cost_rate": rate("Cost of the sale net of entry charges, on the premium.", -0.1, 0.1),
+        **_TERMS,
+    },
+    key=["model_point_id"],
+)
+
+MORTALITY = table(
+    "mortality",
+    "Best-estimate death rates for every age up to 100 at least. Nobody outlives the table by more than a year.",
+    {"sex": _SEX, "age": integer("In whole years.", 0, 130), "death_rate": rate("Within a year.", 0, 1)},
+    key=["sex", "age"],
+    required=True,
+)
+
+LAPSE_RATES = table(
+    "lapse_rates",
+    "Structural surrenders. Rates are linear between the seniorities given, and level outside them.",
+    {
+        "product": text("As in model_points."),
+        "seniority": integer("Completed policy years.", 0, 100),
+        "lapse_rate": rate("Share of savings surrendered in the next year.", 0, 1),
+    },
+    key=["product", "seniority"],
+    required=True,
+)
+
+BALANCE_SHEET_ITEMS = {
+    **{
+        f"profit_sharing_reserve_{age}": f"Profit-sharing reserve (PPB) in its year {age} of 8."
+        for age in range(1, 9)
+    },
+    "capitalisation_reserve": "Capitalisation reserve.",
+    "credited_rate": "Average rate credited to euro savings last year, net of fees, as a decimal.",
+    "tax_losses": "Tax losses carried forward.",
+    "restricted_tier_1": "Subordinated debt that counts as restricted tier 1.",
+    "tier_2": "Subordinated debt that counts as tier 2.",
+    "tier_3": "Subordinated debt that counts as tier 3.",
+    "subordinated_interest": "Yearly interest on all subordinated debt.",
+    "receivables": "Assets outside holdings, but for the next item.",
+    "overdue_receivables": "Owed by intermediaries for more than three months.",
+    "other_liabilities": "Liabilities other than savings, subordinated debt and deferred tax.",
+    "euro_premiums": "Premiums to euro savings in the last twelve months.",
+    "euro_premiums_prior": "The same for the twelve months before.",
+}
+
+BALANCE_SHEET = table(
+    "balance_sheet",
+    "The rest of the balance sheet. Every item must be listed, with 0 where there is none.",
+    {
+        "item": choice("See the list of items.", tuple(BALANCE_SHEET_ITEMS)),
+        "value": number("In euros, but for credited_rate.", 0),
+    },
+    key=["item"],
+    rules=[
+        rule(
+            "value",
+            "credited_rate is above 0.2. Write it as a decimal: 0.025 for 2.5%.",
+            lambda rows: (rows["item"] != "credited_rate") | ~(rows["value"] > 0.2),
+        )
+    ],
+    required=True,
+    lists_all="item",
+)

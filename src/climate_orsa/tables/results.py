@@ -1,0 +1,175 @@
+"""Computed tables of the projection, and the tables that describe a release."""
+
+from climate_orsa.tables.columns import choice, column, integer, number, table, text
+from climate_orsa.tables.paths import DATED, PASSED
+
+_FLAGS = {
+    "quick": column("boolean", "Whether this was a quick run, with few paths."),
+    "illustrative": column("boolean", "Whether the inputs are marked as made up."),
+}
+_SHOCK = text("A shock of the standard formula, `none`, or `without_va`.")
+
+SOLVENCY = table(
+    "solvency",
+    "The Solvency II position for each scenario and date. Amounts are in euros.",
+    {
+        **DATED,
+        "regime": choice("The rules applied.", ("2016", "2027")),
+        "assets": number("Investments at market value, unit-linked ones included, and receivables."),
+        "best_estimate": number("Of all savings, with the volatility adjustment."),
+        "risk_margin": number("Cost of holding capital until run-off.", 0),
+        "own_funds": number("Eligible for the SCR."),
+        "scr": number("Solvency capital requirement.", 0),
+        "mcr": number("Minimum capital requirement.", 0),
+        "solvency_ratio": number("Own funds over the SCR: 1.8 is 180%."),
+        "solvency_ratio_error": number("Monte Carlo standard error of the ratio.", 0),
+        "discretionary_benefits": number("Part of the best estimate that is not guaranteed."),
+        "unit_linked_best_estimate": number("Part of the best estimate that falls on units."),
+        "best_estimate_without_va": number("The best estimate on the basic curve."),
+        "deferred_tax": number("Net liability; negative for an asset."),
+        "subordinated_debt": number("At its nominal.", 0),
+        "other_liabilities": number("As in balance_sheet.", 0),
+        "tier_1": number("Eligible for the SCR."),
+        "tier_2": number("Eligible for the SCR.", 0),
+        "tier_3": number("Eligible for the SCR.", 0),
+        "own_funds_for_mcr": number("Eligible for the MCR."),
+        "symmetric_adjustment": number("Added to the equity shocks."),
+        "paths": integer("Risk-neutral paths in each valuation.", 2, 10**6),
+        **_FLAGS,
+    },
+    key=list(DATED),
+)
+
+SCR_MODULES = table(
+    "scr_modules",
+    "The SCR by module for each scenario and date, in euros.",
+    {
+        **DATED,
+        "module": choice(
+            "`lapse` is the worst of the three before it. The last four have one amount, in both columns.",
+            (
+                *(
+                    "interest_up",
+                    "interest_down",
+                    "equity",
+                    "property",
+                    "spread",
+                    "concentration",
+                    "currency",
+                ),
+                *(
+                    "market",
+                    "mortality",
+                    "longevity",
+                    "lapse_up",
+                    "lapse_down",
+                    "mass_lapse",
+                    "lapse",
+                    "expense",
+                ),
+                *("catastrophe", "life", "default", "bscr", "operational", "lac_tp", "lac_dt", "scr"),
+            ),
+        ),
+        "gross": number("With future discretionary benefits held at their central value."),
+        "net": number("With future discretionary benefits free to move."),
+    },
+    key=[*DATED, "module"],
+)
+
+VALUATIONS = table(
+    "valuations",
+    "Every stochastic valuation behind the SCR, in euros. The last five columns add up to the assets.",
+    {
+        **DATED,
+        "shock": _SHOCK,
+        "assets": number("Investments at market value, after the shock."),
+        "best_estimate": number("Benefits and expenses, corrected with the leakage as a control variate."),
+        "best_estimate_error": number("Its Monte Carlo standard error.", 0),
+        "guaranteed": number("Best estimate less discretionary benefits."),
+        "discretionary": number("Future discretionary benefits."),
+        "benefits": number("Mean present value of payments to policyholders."),
+        "expenses": number("The same for expenses and commissions."),
+        "tax": number("The same for tax."),
+        "shareholders": number("The same for profits, losses and what is left at the horizon."),
+        "leakage": number("Assets less those four."),
+    },
+    key=[*DATED, "shock"],
+)
+
+VALUATION_CHECKS = table(
+    "valuation_checks",
+    "Checks of every valuation and real-world year. A failed `leakage` or `roll_forward` stops publication.",
+    {
+        **DATED,
+        "check": text("`leakage`, `roll_forward`, or `martingale_` and an asset."),
+        "shock": _SHOCK,
+        "value": number("Size of the miss, as a share of assets or of the price.", 0),
+        "limit": number("Largest value that passes.", 0),
+        "passed": PASSED,
+    },
+    key=[*DATED, "check", "shock"],
+)
+
+ACCOUNTS = table(
+    "accounts",
+    "The real-world projection: balances at each date, and the flows of the year before it, in euros.",
+    {
+        **DATED,
+        "bonds": number("General account: bonds held directly, at market value."),
+        "equity": number("General account: equity, participations and funds with no data."),
+        "property": number("General account: property."),
+        "bond_funds": number("General account: bonds inside funds."),
+        "cash": number("General account: cash."),
+        "unit_linked": number("Unit-linked assets, which equal the unit-linked reserves."),
+        "book_value": number("Of the general account."),
+        "euro_reserves": number("Policyholders' euro savings."),
+        "profit_sharing_reserve": number("All vintages."),
+        "capitalisation_reserve": number("Part of statutory equity."),
+        "statutory_equity": number("Net assets at book value."),
+        "credited_rate": number("Average on euro savings, net of fees."),
+        **{
+            name: number(description, presence="blanks")
+            for name, description in {
+                "investment_return": "Income and changes in market value, on all investments.",
+                "premiums": "New business.",
+                "benefits": "Deaths, surrenders and maturities.",
+                "expenses": "Running, investment and acquisition costs, and commissions.",
+                "subordinated_interest": "Paid on subordinated debt.",
+                "tax": "Paid.",
+                "profit": "Statutory, after tax.",
+                "dividends": "Paid.",
+            }.items()
+        },
+    },
+    key=list(DATED),
+)
+
+RELEASES = table(
+    "releases",
+    "Every release of every quarter. The database holds the tables of each quarter's newest.",
+    {
+        "release": integer("Numbered across all quarters.", 1, 10**9),
+        "published": text("Time in UTC."),
+        "version": text("Of climate-orsa."),
+        **_FLAGS,
+        "settings": text("All the settings, as JSON."),
+    },
+)
+
+LINEAGE = table(
+    "lineage",
+    "What each table of the release was computed from.",
+    {
+        "table_name": text("The table."),
+        "table_hash": text("SHA-256 of its Parquet file."),
+        "kind": choice("What the source is.", ("file", "table", "setting", "code", "library")),
+        "source": text("The file's path, or the name of the table, setting or library."),
+        "version": text("A SHA-256 hash, a setting's value as JSON, or a library's version."),
+    },
+)
+
+NOTICES = table(
+    "notices",
+    "Every fallback, proxy and warning behind the release.",
+    {"stage": text("The step that raised it."), "notice": text("What a reader of the results should know.")},
+)

@@ -1,0 +1,75 @@
+"""Checking a frame against its schema, with each failure put in words."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+import pandera.pandas as pa
+from pandera.errors import SchemaError, SchemaErrorReason, SchemaErrors
+
+from climate_orsa.errors import ResultError
+
+
+class Failure(NamedTuple):
+    position: int
+    column: str
+    cause: str
+
+
+def conformed(frame: pd.DataFrame, schema: pa.DataFrameSchema, *, blanks: bool = False) -> pd.DataFrame:
+    """The schema's columns in order and with their types; absent ones are blank.
+
+    A fraction in an integer column is an error here, where pandera's own coercion would cut it off.
+    `blanks` keeps every integer column nullable, so that a blank can be reported instead of raising.
+    """
+    types = {name: str(column.dtype.type) for name, column in schema.columns.items()}
+    frame = frame.reindex(columns=list(types)).reset_index(drop=True)
+    frame = frame.astype({name: "Int64" if kind == "int64" else kind for name, kind in types.items()})
+    return frame if blanks else frame.astype(types)
+
+
+def failures(frame: pd.DataFrame, schema: pa.DataFrameSchema) -> list[Failure]:
+    """What is wrong with a frame from `conformed(..., blanks=True)`, in row order."""
+    try:
+        schema.validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        found = (failure for error in errors.schema_errors for failure in _explained(error, frame, schema))
+        return sorted(set(found))
+    return []
+
+
+def _shown(value: Any) -> str:
+    return f"'{value}'" if isinstance(value, str) else f"{value:g}"
+
+
+def _explained(error: SchemaError, frame: pd.DataFrame, schema: pa.DataFrameSchema) -> Iterator[Failure]:
+    reason, name = error.reason_code, str(error.schema.name)
+    if reason == SchemaErrorReason.WRONG_DATATYPE:  # Only Int64 for int64: the blanks are reported below.
+        return
+    if reason == SchemaErrorReason.SERIES_CONTAINS_NULLS:
+        yield from (Failure(row, name, "is blank.") for row in frame.index[frame[name].isna()])
+    elif reason == SchemaErrorReason.DUPLICATES:
+        key = list(schema.unique or ())
+        for row, values in frame.loc[frame.duplicated(key), key].iterrows():
+            repeated = ", ".join(_shown(value) for value in values.dropna())
+            yield Failure(
+                row, key[0], f"{repeated} appears twice. There may be one row for each {' and '.join(key)}."
+            )
+    elif reason == SchemaErrorReason.DATAFRAME_CHECK:
+        check: Any = error.check
+        passed = error.check_output.fillna(True).astype(bool)
+        for row in passed.index[~passed]:
+            cause = check.error if check.title else f"{_shown(frame.at[row, name])} {check.error}"
+            yield Failure(row, check.title or name, cause)
+    else:
+        raise error
+
+
+def validated(frame: pd.DataFrame, schema: pa.DataFrameSchema) -> pd.DataFrame:
+    """A computed table, conformed to its schema. One that breaks it is never stored."""
+    frame = conformed(frame, schema, blanks=True)
+    if found := failures(frame, schema):
+        row, name, cause = found[0]
+        place = frame.loc[row, list(schema.unique or ())].to_dict()
+        raise ResultError(f"The computed table {schema.name} is not valid at {place}: {name} {cause}")
+    return conformed(frame, schema)
