@@ -1,0 +1,38 @@
+"""The risk-neutral scenario generator: its calibration and its tests."""
+
+from pandas import DataFrame
+
+from climate_orsa.assets.stage import Check, Run, Tables, stage
+from climate_orsa.models.curves.market import market_curve
+from climate_orsa.models.scenarios.calibration import calibrate_equity, calibrate_rates
+from climate_orsa.models.scenarios.generator import RiskNeutralModel
+from climate_orsa.models.scenarios.validation import generator_checks
+
+CHECKS = [
+    Check(
+        "martingales", "Deflated prices average today's prices.", "generator_checks", "test", ("martingale",)
+    ),
+    Check(
+        "market_consistency",
+        "The model fits the quoted volatilities, and its paths give them back.",
+        "generator_checks",
+        "test",
+        ("swaption", "equity_option"),
+    ),
+]
+
+
+@stage("generator", ["risk_neutral_model", "generator_checks"], ["curve", "generator", "valuation"], CHECKS)
+def calibrate_generator(
+    run: Run, risk_free_curve: DataFrame, swaption_vols: DataFrame, implied_vols: DataFrame
+) -> Tables:
+    """Fit rate and equity volatilities to the market, and test the paths."""
+    settings = run.settings.generator
+    curve = market_curve(
+        risk_free_curve, run.settings.curve, lambda _: None
+    ).with_va.curve  # fit_curves notifies.
+    rates = calibrate_rates(swaption_vols, curve, settings)
+    equity = calibrate_equity(implied_vols, rates, curve, settings.equity_rate_correlation, run.notify)
+    model = RiskNeutralModel(rates, equity, settings)
+    checks = generator_checks(model, curve, swaption_vols, implied_vols, run.settings.valuation)
+    return {"risk_neutral_model": model.to_table(), "generator_checks": checks}

@@ -1,0 +1,138 @@
+"""The `orsa` command. Libraries are imported inside each command, so that help and `read` start quickly."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from climate_orsa.errors import InputError, Problem, ResultError
+
+app = typer.Typer(
+    help="An insurer's climate ORSA: from a quarter's files to Solvency II ratios to 2050.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
+TableName = Annotated[str, typer.Argument(metavar="TABLE", help="The table's name.")]
+Quarter = Annotated[str | None, typer.Option(help="Such as 2025Q4. Default: the latest.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")
+]
+Quick = Annotated[bool, typer.Option("--quick", help="Use few paths. The results say so.")]
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """Status 2 for a user's mistake and 1 for a result or a file that failed, without a traceback."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # The reader of a pipe has seen enough; typer ends quietly.
+    except (InputError, ResultError, OSError) as error:
+        print(error, file=sys.stderr)
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+
+
+@app.command()
+def init(folder: Folder) -> None:
+    """Write the example insurer's project."""
+    from climate_orsa.example import write_example
+
+    with _plain_errors():
+        write_example(folder)
+    print(f"Wrote the example project to {folder}.", file=sys.stderr)
+
+
+@app.command()
+def demo(folder: Folder = Path("demo"), overrides: Overrides = None, quick: Quick = False) -> None:
+    """Write the example project, unless DIR is a project already, and run it."""
+    if not (folder / "orsa.toml").exists():
+        init(folder)
+    run(folder, overrides=overrides, quick=quick)
+
+
+@app.command()
+def run(
+    folder: Folder,
+    quarter: Quarter = None,
+    select: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TABLE", help="Compute only this and what it needs; do not publish."),
+    ] = None,
+    overrides: Overrides = None,
+    quick: Quick = False,
+) -> None:
+    """Compute what is out of date, publish it and print the solvency ratios."""
+    from climate_orsa.pipelines import display, runs
+    from climate_orsa.resources.project import Project
+    from climate_orsa.store.lineage import RELEASE_TABLES
+    from climate_orsa.tables import TABLES, require_table
+
+    with _plain_errors():
+        project, tables = Project.open(folder), select or []
+        quarter = runs.input_quarter(project, quarter)
+        for table in tables:
+            require_table(table, [name for name in TABLES if name not in RELEASE_TABLES])
+        options = [*(overrides or ()), *(["valuation.quick=true"] if quick else [])]
+        with display.progress_bar() as progress:
+            outcome = runs.run_quarter(project, quarter, options, tables, progress)
+        if outcome.solvency is not None:
+            display.print_ratios(outcome.solvency, quarter)
+        display.print_notices(outcome.notices)
+        if outcome.release is None:
+            print(f"Computed {', '.join(tables)} for {quarter}. Nothing was published.")
+        else:
+            state = "Published" if outcome.is_new else "Nothing has changed since"
+            print(f"{state} release {outcome.release} of {quarter}: {folder / 'results' / 'orsa.duckdb'}")
+
+
+@app.command()
+def show(folder: Folder, table: TableName, quarter: Quarter = None) -> None:
+    """Print a table as it was last computed; as CSV when piped."""
+    from climate_orsa.pipelines.display import print_table
+    from climate_orsa.resources.project import Project
+
+    with _plain_errors():
+        print_table(Project.open(folder).table(table, quarter))
+
+
+@app.command()
+def read(
+    table: TableName,
+    file: Annotated[Path, typer.Argument(help="The file to read.")],
+    overrides: Overrides = None,
+) -> None:
+    """Print how one file is understood, as CSV. Its detected format goes to standard error."""
+    from climate_orsa.pipelines.display import print_csv, print_notices
+    from climate_orsa.readers.settings import load_settings
+    from climate_orsa.readers.tables import read_file
+    from climate_orsa.tables import INPUTS, require_table
+
+    with _plain_errors():
+        require_table(table, INPUTS)
+        if not file.is_file():
+            raise InputError(Problem("there is no such file.", str(file)))
+        reading = read_file(
+            table, str(file), file.read_bytes(), load_settings(Path(), [], overrides or ()).reading
+        )
+        print(f"{file}: {reading.format}; {len(reading.rows):,} rows.", file=sys.stderr)
+        print_notices(list(reading.notices))
+        print_csv(reading.rows[list(INPUTS[table].columns)])
+
+
+@app.command()
+def ui(
+    folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000
+) -> None:
+    """Start Dagster's web UI and daemon on the project."""
+    from climate_orsa.pipelines.runs import serve_ui
+    from climate_orsa.resources.project import Project
+
+    with _plain_errors():
+        serve_ui(Project.open(folder), port)

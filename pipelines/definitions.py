@@ -1,0 +1,49 @@
+"""Dagster's definitions. `defs` serves the project that ORSA_PROJECT names, or ./demo."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import dagster as dg
+
+from climate_orsa.resources.compute import Compute, Progress
+from climate_orsa.resources.options import RunOptions
+from climate_orsa.resources.project import Project
+from climate_orsa.resources.tables import TableIOManager
+from climate_orsa.resources.warehouse import Warehouse
+
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", "Specifying a partitions_def on an AssetCheckSpec", dg.PreviewWarning)
+    from climate_orsa.assets import generator, inputs, lookthrough, publication, scenarios, solvency
+
+PROJECT_VARIABLE = "ORSA_PROJECT"
+MAIN_JOB = "orsa"
+
+
+def build_definitions(
+    root: Path, overrides: Sequence[str] = (), select: Sequence[str] = (), progress: Progress | None = None
+) -> dg.Definitions:
+    """With `select`, the main job computes only those tables and what they need."""
+    project = Project(root)
+    selection = (
+        dg.AssetSelection.assets(*select).upstream().required_multi_asset_neighbors() if select else None
+    )
+    description = "From a quarter's files to its release. Tables that are up to date are reused."
+    return dg.Definitions(
+        assets=dg.load_assets_from_modules(
+            [inputs, scenarios, lookthrough, generator, solvency, publication]
+        ),
+        jobs=[dg.define_asset_job(MAIN_JOB, selection, description=description)],
+        resources={
+            "project": project,
+            "options": RunOptions(overrides=list(overrides)),
+            "io_manager": TableIOManager(project),
+            "warehouse": Warehouse(project),
+            "compute": Compute(progress),
+        },
+        executor=dg.in_process_executor,
+    )
+
+
+defs = build_definitions(Path(os.environ.get(PROJECT_VARIABLE, "demo")).resolve())

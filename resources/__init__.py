@@ -1,0 +1,1 @@
+"""Dagster resources: the project folder, table storage, the warehouse and compute."""

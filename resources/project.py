@@ -1,0 +1,54 @@
+"""A user's project folder."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from climate_orsa.errors import InputError
+from climate_orsa.readers.folders import SETTINGS_FILE, InputFolders
+from climate_orsa.readers.settings import load_settings
+from climate_orsa.settings import Settings
+from climate_orsa.store.lineage import RELEASE_TABLES, release_tables
+from climate_orsa.store.objects import Store
+from climate_orsa.tables import TABLES, require_table
+from climate_orsa.tables.validation import conformed
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+
+    @classmethod
+    def open(cls, root: Path) -> "Project":
+        if not (root / SETTINGS_FILE).is_file():
+            raise InputError(
+                f"{root} is not a project: it has no {SETTINGS_FILE}. Make one with `orsa init`."
+            )
+        return cls(root.resolve())
+
+    @property
+    def inputs(self) -> InputFolders:
+        return InputFolders(self.root)
+
+    @property
+    def store(self) -> Store:
+        return Store(self.root / "results")
+
+    def settings(self, quarter: str, overrides: Sequence[str] = ()) -> Settings:
+        Project.open(self.root)
+        files = [self.root / SETTINGS_FILE, self.root / "inputs" / quarter / SETTINGS_FILE]
+        return load_settings(self.root, files, overrides)
+
+    def table(self, name: str, quarter: str | None = None) -> pd.DataFrame:
+        """A table as it was last computed, by default for the latest quarter that has results."""
+        require_table(name, TABLES)
+        store = self.store
+        quarter = quarter or max(store.computed_quarters(), default="any quarter")
+        if name not in RELEASE_TABLES:
+            return conformed(store.frame(store.latest(name, quarter).tables[name]), TABLES[name])
+        history = [release for release in store.releases() if release.quarter == quarter]
+        if not history:
+            raise InputError(f"Nothing has been published for {quarter}. Run it first.")
+        return release_tables(store, history)[name]

@@ -1,0 +1,47 @@
+"""The last gate before DuckDB: only a complete, current and checked set of tables is published."""
+
+from collections.abc import Iterator, Mapping
+
+from climate_orsa.errors import ResultError
+from climate_orsa.resources.project import Project
+from climate_orsa.settings import Settings
+from climate_orsa.store.files import digest
+from climate_orsa.store.records import Manifest, Release, code_version, library_versions
+from climate_orsa.store.warehouse import publish
+from climate_orsa.tables import INPUTS
+
+
+class Warehouse:
+    def __init__(self, project: Project) -> None:
+        self._project = project
+
+    def publish(
+        self, quarter: str, tables: Mapping[str, Manifest], settings: Settings
+    ) -> tuple[Release, bool]:
+        """Dagster's staleness is not transitive and its checks block only their own run, hence this look."""
+        objections = [
+            f"{table} {objection}"
+            for table in tables
+            for objection in self._objections(table, tables, settings)
+        ]
+        if objections:
+            raise ResultError("Nothing was published:\n" + "\n".join(objections))
+        manifests = sorted({manifest.recipe.fingerprint for manifest in tables.values()})
+        notices = list(self._project.inputs.unread(quarter))
+        return publish(self._project.store, quarter, manifests, settings.model_dump(mode="json"), notices)
+
+    def _objections(self, table: str, tables: Mapping[str, Manifest], settings: Settings) -> Iterator[str]:
+        recipe, current = tables[table].recipe, settings.model_dump(mode="json")
+        if table in INPUTS:
+            files = self._project.inputs.read(table, recipe.quarter)
+            if recipe.files != {name: digest(data) for name, data in files.items()}:
+                yield "is out of date: its files have changed."
+        for source, content in recipe.tables.items():
+            if source not in tables or tables[source].tables[source] != content:
+                yield f"is out of date: {source} has changed."
+        for section, values in recipe.settings.items():
+            if values != current.get(section):
+                yield f"is out of date: the [{section}] settings have changed."
+        if (recipe.code, recipe.libraries) != (code_version(), library_versions()):
+            yield "is out of date: it was computed by other code or libraries."
+        yield from (f"failed a check: {check}" for check in tables[table].failed_checks)

@@ -1,0 +1,78 @@
+"""The example: a fictional French savings insurer at the end of 2025, generated from a seed."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.errors import InputError
+from climate_orsa.example import assets, liabilities, market, scenarios, sectors
+from climate_orsa.example.settings_file import settings_text
+from climate_orsa.settings import CurveSettings, ProjectSettings, Settings
+from climate_orsa.tables import INPUTS
+
+SEED = 20251231
+SETTINGS = Settings(
+    project=ProjectSettings(illustrative=True),
+    curve=CurveSettings(ufr=market.UFR, volatility_adjustment=market.VOLATILITY_ADJUSTMENT),
+)
+COMMON_TABLES = ("nace_gics", "mortality", "lapse_rates")
+DOWNLOAD_FOLDERS = ("risk_free_curve", "ngfs", "fund_positions")
+
+_NOTE = """\
+# Illustrative inputs
+
+The insurer, its holdings, funds and contracts, the volatilities, the mortality table and the climate scenarios
+are made up. The scenarios are not ACPR's or NGFS's. The NACE to GICS table is model-labelled.
+
+Only risk_free_curve.csv and the UFR and volatility adjustment in orsa.toml are real: they are those of
+EIOPA's euro curve of 31 December 2025.
+
+Downloads go untouched into a quarter's folders: EIOPA's workbook into risk_free_curve/, NGFS NiGEM results into
+ngfs/, and Tripartite fund reports into fund_positions/.
+"""
+
+
+def example_tables(seed: int = SEED) -> dict[str, pd.DataFrame]:
+    """The input tables, with the columns that the example fills."""
+    rng = np.random.default_rng(seed)
+    issuers = assets.companies(rng)
+    holdings = assets.holdings(rng, issuers)
+    positions, breakdowns = assets.fund_data(rng, holdings, issuers)
+    unit_linked = holdings.loc[holdings["segment"] == "unit_linked", "market_value"].sum()
+    tables = {
+        "risk_free_curve": market.risk_free_curve(),
+        "swaption_vols": market.swaption_vols(),
+        "implied_vols": market.implied_vols(),
+        "scenario_equity": scenarios.scenario_equity(),
+        "scenario_rates": scenarios.scenario_rates(),
+        "scenario_macro": scenarios.scenario_macro(),
+        "scenario_spreads": scenarios.scenario_spreads(),
+        "holdings": holdings,
+        "fund_positions": positions,
+        "fund_breakdowns": breakdowns,
+        "nace_gics": sectors.nace_gics(),
+        "model_points": liabilities.model_points(rng, unit_linked),
+        "new_business": liabilities.new_business(),
+        "mortality": liabilities.mortality(),
+        "lapse_rates": liabilities.lapse_rates(),
+        "balance_sheet": liabilities.balance_sheet(),
+    }
+    return {
+        name: table[[column for column in INPUTS[name].columns if column in table]]
+        for name, table in tables.items()
+    }
+
+
+def write_example(root: Path) -> None:
+    """Write the project into a new or empty folder."""
+    if root.exists() and (not root.is_dir() or any(root.iterdir())):
+        raise InputError(f"{root} exists and is not an empty folder. Choose another: nothing is overwritten.")
+    common, quarter = root / "inputs" / "common", root / "inputs" / market.QUARTER
+    for folder in (common, *(quarter / name for name in DOWNLOAD_FOLDERS)):
+        folder.mkdir(parents=True)
+    for name, table in example_tables().items():
+        path = (common if name in COMMON_TABLES else quarter) / f"{name}.csv"
+        table.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
+    (root / "inputs" / "README.md").write_text(_NOTE, "utf-8")
+    (root / "orsa.toml").write_text(settings_text(SETTINGS), "utf-8")

@@ -1,0 +1,35 @@
+"""The commented `orsa.toml` of a new project."""
+
+import json
+import textwrap
+from collections.abc import Iterator
+
+from climate_orsa.settings import Settings
+
+_EXAMPLES = {
+    "curve.alpha": "0.1",
+    "alm.target_mix": "{ bonds = 0.78, equity = 0.1, property = 0.05, bond_funds = 0.01, cash = 0.06 }",
+    "projection.scenarios": '["sudden", "hot_house"]',
+    "compute.threads": "2",
+}
+"""What is shown, commented out, for the settings that are unset by default."""
+
+
+def _lines(settings: Settings) -> Iterator[str]:
+    yield "# Settings of this project. An orsa.toml in a quarter's input folder overrides them for that quarter."
+    yield "# Rates and shares are decimals."
+    for section, values in settings:
+        yield f"\n[{section}]"
+        for name, value in values:
+            yield from textwrap.wrap(
+                type(values).model_fields[name].description, 110, initial_indent="# ", subsequent_indent="# "
+            )
+            yield (
+                f"# {name} = {_EXAMPLES[f'{section}.{name}']}"
+                if value is None
+                else f"{name} = {json.dumps(value)}"
+            )
+
+
+def settings_text(settings: Settings) -> str:
+    return "\n".join(_lines(settings)) + "\n"

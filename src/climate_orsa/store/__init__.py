@@ -1,0 +1,1 @@
+"""Content-addressed tables, their manifests, and releases."""

@@ -1,0 +1,53 @@
+"""The tables that describe releases: `releases`, `lineage` and `notices`."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from climate_orsa.store.objects import Store
+from climate_orsa.store.records import Recipe, Release
+from climate_orsa.tables import TABLES
+from climate_orsa.tables.validation import conformed
+
+RELEASE_TABLES = ("releases", "lineage", "notices")
+
+
+def _sources(recipe: Recipe) -> Iterator[tuple[str, str, str]]:
+    yield from (("file", name, content) for name, content in recipe.files.items())
+    yield from (("table", name, content) for name, content in recipe.tables.items())
+    for section, values in recipe.settings.items():
+        yield from (("setting", f"{section}.{name}", json.dumps(value)) for name, value in values.items())
+    yield "code", "climate-orsa", recipe.code
+    yield from (("library", name, version) for name, version in recipe.libraries.items())
+
+
+def release_tables(store: Store, history: Sequence[Release]) -> dict[str, pd.DataFrame]:
+    """For one quarter, given its releases with the newest last."""
+    newest = history[-1]
+    manifests = [store.manifest(fingerprint) for fingerprint in newest.manifests]
+    notices = [(manifest.recipe.stage, notice) for manifest in manifests for notice in manifest.notices]
+    rows = {
+        "releases": [
+            (
+                release.number,
+                release.published,
+                release.version,
+                release.settings["valuation"]["quick"],
+                release.settings["project"]["illustrative"],
+                json.dumps(release.settings),
+            )
+            for release in history
+        ],
+        "lineage": [
+            (table, content, *source)
+            for manifest in manifests
+            for table, content in manifest.tables.items()
+            for source in _sources(manifest.recipe)
+        ],
+        "notices": [("release", notice) for notice in newest.notices] + notices,
+    }
+    return {
+        name: conformed(pd.DataFrame(rows[name], columns=list(TABLES[name].columns)), TABLES[name])
+        for name in rows
+    }

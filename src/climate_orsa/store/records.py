@@ -1,0 +1,77 @@
+"""The JSON records of the store. Their fields are its format: see docs/architecture.md before changing one."""
+
+import json
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+import climate_orsa
+from climate_orsa.store.files import digest
+
+LIBRARIES = ("babel", "numba", "numpy", "pandas", "pandera", "pyarrow", "python-calamine", "scipy")
+"""Those whose version can change a result."""
+
+
+@cache
+def code_version() -> str:
+    """A hash of the package's source and parameter files, so that nobody has to remember to raise it."""
+    package = Path(climate_orsa.__file__).parent
+    # In a checkout three subpackages are links, which a single recursive search would not follow.
+    paths = [*package.glob("*"), *(path for folder in package.glob("*/") for path in folder.rglob("*"))]
+    files = sorted(path for path in paths if path.suffix in (".py", ".toml", ".csv"))
+    return digest(b"".join(path.read_bytes() for path in files))
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {name: version(name) for name in LIBRARIES}
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Recipe(Record):
+    """Everything that a stage's results depend on. Equal recipes give equal tables."""
+
+    stage: str
+    quarter: str
+    files: dict[str, str] = {}
+    tables: dict[str, str] = {}
+    settings: dict[str, dict[str, Any]] = {}
+    code: str = Field(default_factory=code_version)
+    libraries: dict[str, str] = Field(default_factory=library_versions)
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(json.dumps(self.model_dump(), sort_keys=True).encode())
+
+
+class Manifest(Record):
+    """What a recipe gave."""
+
+    recipe: Recipe
+    tables: dict[str, str]
+    notices: list[str] = []
+    failed_checks: list[str] = []
+    """Blocking checks only."""
+    computed: str = Field(default_factory=_now)
+
+
+class Release(Record):
+    number: int
+    quarter: str
+    manifests: list[str]
+    settings: dict[str, dict[str, Any]]
+    notices: list[str] = []
+    """Those that belong to no one stage."""
+    version: str = Field(default_factory=lambda: version("climate-orsa"))
+    published: str = Field(default_factory=_now)
