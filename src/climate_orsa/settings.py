@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-QUICK_PATHS = 200
+QUICK_PATHS = 300
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
@@ -101,14 +101,14 @@ class GeneratorSettings(Section):
     rent_yield: Rate = 0.035
     """Net rent on property. It also applies in the real world."""
     moment_matching: bool = True
-    """Scale the paths so that they reprice bonds and indices exactly. Martingale tests come before this."""
+    """Scale the paths so that they reprice bonds and units exactly. Martingale tests come before this."""
 
 
 class ValuationSettings(Section):
     paths: int = Field(default=1000, ge=20, le=100_000, multiple_of=2)
     """Risk-neutral paths in each valuation, in antithetic pairs."""
     quick: bool = False
-    """Use at most 200 paths and mark the results as a quick run. `--quick` sets it."""
+    """Use at most 300 paths and mark the results as a quick run. `--quick` sets it."""
     seed: int = Field(default=2025, ge=0)
     """Seed of the draws, which every shock, scenario and date shares."""
     horizon: int = Field(default=40, ge=1, le=100)
@@ -160,7 +160,7 @@ class ProjectionSettings(Section):
     """Last projected year."""
     scenarios: list[str] | None = None
     """Scenarios to project beside `central`. Unset: all of them."""
-    payout_ratio: Share = 0.6
+    payout_ratio: Share = 0.75
     """Share of each year's profit paid as dividend. Shareholders never put capital in."""
     loss_given_default: Share = 0.6
     """With the default probability of its credit quality step, gives a bond's yearly credit loss."""

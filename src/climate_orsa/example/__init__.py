@@ -22,14 +22,14 @@ DOWNLOAD_FOLDERS = ("risk_free_curve", "ngfs", "fund_positions")
 _NOTE = """\
 # Illustrative inputs
 
-The insurer, its holdings, funds and contracts, the volatilities, the mortality table and the climate scenarios
-are made up. The scenarios are not ACPR's or NGFS's. The NACE to GICS table is model-labelled.
+The insurer, its holdings, funds and contracts, the volatilities, the mortality table and the climate
+scenarios are made up. The scenarios are not ACPR's or NGFS's. The NACE to GICS table is model-labelled.
 
 Only risk_free_curve.csv and the UFR and volatility adjustment in orsa.toml are real: they are those of
 EIOPA's euro curve of 31 December 2025.
 
-Downloads go untouched into a quarter's folders: EIOPA's workbook into risk_free_curve/, NGFS NiGEM results into
-ngfs/, and Tripartite fund reports into fund_positions/.
+Downloads go untouched into a quarter's folders: EIOPA's workbook into risk_free_curve/, NGFS NiGEM results
+into ngfs/, and Tripartite fund reports into fund_positions/.
 """
 
 

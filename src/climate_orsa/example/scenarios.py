@@ -58,16 +58,16 @@ NARRATIVES = {
     "delayed": Narrative(
         transition=[0, 0, 30, 39, 43, 45],
         physical=[0, 1, 2, 3, 4, 5],
-        market=[0, 0, 9, 6, 4, 3],
-        rates=[0, 0.2, 0.3, -0.1, -0.3, -0.4],
+        market=[0, 0, 6, 4, 3, 3],
+        rates=[0, 0.2, 0.2, 0.05, -0.05, -0.15],
         inflation=[0, 0, 0.6, 0.3, 0.05, 0],
         spreads=[0, 0, 0.35, 0.25, 0.2, 0.15],
     ),
     "sudden": Narrative(
         transition=[0, 38, 47, 52, 55, 56],
         physical=[0, 0.5, 1, 2, 2.5, 3],
-        market=[0, 14, 11, 9, 8, 7],
-        rates=[0, 0.4, 0, -0.4, -0.6, -0.8],
+        market=[0, 10, 9, 8, 7, 7],
+        rates=[0, 0.2, 0.1, -0.05, -0.15, -0.3],
         inflation=[0, 0.9, 0.4, 0.1, 0, 0],
         spreads=[0, 0.5, 0.4, 0.3, 0.3, 0.3],
     ),
@@ -75,7 +75,7 @@ NARRATIVES = {
         transition=[0, 0, 0, 1, 2, 3],
         physical=[0, 3, 8, 15, 24, 35],
         market=[0, 1, 2, 4, 7, 10],
-        rates=[0, 0, -0.1, -0.25, -0.45, -0.7],
+        rates=[0, 0, 0, 0.05, 0.1, 0.15],
         inflation=[0, 0.05, 0.15, 0.3, 0.45, 0.6],
         spreads=[0, 0.03, 0.1, 0.2, 0.35, 0.5],
     ),
@@ -84,7 +84,7 @@ _WITH_CENTRAL = {CENTRAL: Narrative(*[[0.0] * len(YEARS)] * len(Narrative._field
 
 
 def _share(percents: list[float]) -> np.ndarray:
-    return np.array(percents) / 100
+    return np.asarray(np.array(percents) / 100, float)
 
 
 def scenario_equity() -> pd.DataFrame:

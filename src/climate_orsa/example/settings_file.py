@@ -16,7 +16,7 @@ _EXAMPLES = {
 
 
 def _lines(settings: Settings) -> Iterator[str]:
-    yield "# Settings of this project. An orsa.toml in a quarter's input folder overrides them for that quarter."
+    yield "# An orsa.toml in a quarter's input folder overrides these settings for that quarter."
     yield "# Rates and shares are decimals."
     for section, values in settings:
         yield f"\n[{section}]"

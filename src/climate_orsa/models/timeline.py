@@ -41,4 +41,4 @@ class Timeline:
     @property
     def times(self) -> FloatArray:
         """Each date on the scale of scenario tables, where 2030 is 31 December: 31 March 2031 is 2030.25."""
-        return self.years + (self.valuation_date.month / 12 - 1)
+        return np.asarray(self.years + (self.valuation_date.month / 12 - 1), float)

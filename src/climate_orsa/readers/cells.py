@@ -73,7 +73,7 @@ def _number(cell: Any, text: str, kind: str, mark: Mark | None) -> float:
 
 
 def _decimal_mark(block: Block, columns: Mapping[int, Facts], settings: ReadingSettings) -> Mark | None:
-    """The mark that most numbers show; failing that the setting's, or a point if commas separate the cells."""
+    """The mark that most numbers show; else the setting's, or a point if commas separate the cells."""
     numeric = [place for place, facts in columns.items() if facts["kind"] in ("number", "integer")]
     texts = {cell.strip() for place in numeric for cell in block.cells[place] if isinstance(cell, str)}
     shown = Counter(map(shown_mark, texts))

@@ -38,7 +38,7 @@ class InputFolders:
         return [path.name for path in _entries(self._inputs) if re.fullmatch(r"\d{4}Q[1-4]", path.name)]
 
     def read(self, table: str, quarter: str) -> dict[str, bytes]:
-        """The table's files by their path in the project: the quarter's if it has any, else the common ones."""
+        """The table's files by path: the quarter's if it has any, else the common ones."""
         paths = self._paths(table, self._inputs / quarter) or self._paths(table, self._inputs / COMMON)
         if not paths and facts(INPUTS[table]).get("required"):
             cause = f"this table is missing. Add it here or in inputs/{COMMON}, or put its files in {table}/."
@@ -52,7 +52,7 @@ class InputFolders:
         """A notice for each entry that is named after no table: a misspelt optional table looks like this."""
         for path in (*_entries(self._inputs / COMMON), *_entries(self._inputs / quarter)):
             if path.stem.lower() not in INPUTS:
-                yield f"{self._shown(path)} is not read: no table has that name.{suggestion(path.stem, INPUTS)}"
+                yield f"{self._shown(path)} is not read: it is no table.{suggestion(path.stem, INPUTS)}"
 
     def _paths(self, table: str, folder: Path) -> list[Path]:
         named = [path for path in _entries(folder) if path.stem.lower() == table]

@@ -98,7 +98,7 @@ def _one_curve(curves: list[pd.DataFrame], valuation_date: date, notify: Notify)
                 dated.head(1),
                 "reference_date",
                 lambda row: (
-                    f"this is the curve of {row.reference_date:%Y-%m-%d}, but the quarter ends on {valuation_date}."
+                    f"the curve is of {row.reference_date:%Y-%m-%d}; the quarter ends on {valuation_date}."
                 ),
             )
         )

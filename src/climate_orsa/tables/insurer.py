@@ -202,7 +202,7 @@ NEW_BUSINESS = table(
 
 MORTALITY = table(
     "mortality",
-    "Best-estimate death rates for every age up to 100 at least. Nobody outlives the table by more than a year.",
+    "Death rates for every age up to 100 at least. Everybody dies in the year after the table ends.",
     {"sex": _SEX, "age": integer("In whole years.", 0, 130), "death_rate": rate("Within a year.", 0, 1)},
     key=["sex", "age"],
     required=True,

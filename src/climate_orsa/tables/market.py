@@ -21,7 +21,7 @@ def _one_value(name: str) -> pa.Check:
 
 RISK_FREE_CURVE = table(
     "risk_free_curve",
-    "The euro curve at the valuation date, as zero rates or par swaps. EIOPA's workbook is read as published.",
+    "Today's euro curve, as zero rates or par swaps. EIOPA's workbook is read as published.",
     {
         "maturity": _MATURITY,
         "spot_rate": rate(

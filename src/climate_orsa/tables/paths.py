@@ -13,7 +13,7 @@ PASSED = column("boolean", "Whether the value is within the limit.")
 _REGION = choice("Scenario region.", REGIONS)
 _FUND_METHODS = ("nace", "gics", "peer_average")
 _METHOD = choice(
-    "How equity finds its index. `unmapped` follows the worst sector; bonds, property and cash have their own treatment.",
+    "How equity finds its index. `unmapped` follows the worst sector. The last is for other classes.",
     (*_FUND_METHODS, "unmapped", "own_treatment"),
 )
 

@@ -185,6 +185,6 @@ def present_values(
         and len(start.accounts.euro) == points
     ):
         raise ValueError("The books, the contracts and the market paths do not have matching sizes.")
-    values = PresentValues(*np.zeros((6, paths)), np.zeros(points), np.zeros(horizon))
+    values = PresentValues._make([*np.zeros((6, paths)), np.zeros(points), np.zeros(horizon)])
     _run_paths(start, start.copy(), contracts, management, markets, np.zeros(points), values)
     return values

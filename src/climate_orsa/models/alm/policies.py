@@ -15,7 +15,9 @@ OLDEST_AGE_REQUIRED = 100
 def _held(rates: pd.Series, length: int, beyond: float | None = None) -> FloatArray:
     """Rates by whole year from 0. Past the last, `beyond` applies, or the last rate if that is None."""
     years = np.arange(length)
-    return np.interp(years, rates.index.to_numpy(float), rates.to_numpy(float), right=beyond)
+    return np.asarray(
+        np.interp(years, rates.index.to_numpy(float), rates.to_numpy(float), right=beyond), float
+    )
 
 
 @dataclass(frozen=True)

@@ -197,10 +197,8 @@ class Valuer:
         return MarketPaths(
             deflator=scenarios.deflator,
             prices=scenarios.prices,
-            pool_growth=np.stack(
-                [scenarios.tradable(growth) for growth in (equity, property_, general)], axis=2
-            ),
+            pool_growth=np.stack([equity, property_, general], axis=2),
             pool_payout=yields / (1 + yields),
-            unit_growth=scenarios.tradable(units),
+            unit_growth=scenarios.held(units),
             expected_rate=competitor - self._basis.competitor_margin,
         )

@@ -70,8 +70,8 @@ def deviations(
             values = np.interp(times, path["year"], path["deviation"])
             if (variable, region) == ("equity", HOME) and abs(values[0]) >= 0.01:
                 notify(
-                    f"NGFS '{scenario}' has French equity {values[0]:+.1%} from its baseline at the valuation "
-                    "date already. That part counts as priced in: only later changes are applied."
+                    f"NGFS '{scenario}' has French equity {values[0]:+.1%} from its baseline at the "
+                    "valuation date already. That part counts as priced in: only later changes are applied."
                 )
             rebased = zip(timeline.years, values - values[0], strict=True)
             paths += [(scenario, variable, region, source, year, value) for year, value in rebased]

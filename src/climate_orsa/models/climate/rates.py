@@ -80,7 +80,9 @@ def curve_tables(
 
 def _inflation(rows: pd.DataFrame, times: FloatArray) -> FloatArray:
     rows = rows.sort_values("year")
-    return np.interp(times, rows["year"].to_numpy(float), rows["inflation"].to_numpy(float))
+    return np.asarray(
+        np.interp(times, rows["year"].to_numpy(float), rows["inflation"].to_numpy(float)), float
+    )
 
 
 def central_inflation(macro: pd.DataFrame, times: FloatArray, settings: CentralSettings) -> FloatArray:

@@ -26,7 +26,10 @@ class Curve:
         return np.concatenate([[0.0], -MATURITIES * np.log1p(self.spot)])
 
     def discount(self, years: ArrayLike) -> FloatArray:
-        return np.exp(np.interp(np.asarray(years, float), np.arange(len(MATURITIES) + 1), self._log_discount))
+        return np.asarray(
+            np.exp(np.interp(np.asarray(years, float), np.arange(len(MATURITIES) + 1), self._log_discount)),
+            float,
+        )
 
     def forwards(self) -> FloatArray:
         """One-year forward rates; the first is the one-year spot rate."""
@@ -35,7 +38,7 @@ class Curve:
     def spot_in(self, years: float, maturities: ArrayLike) -> FloatArray:
         """Zero rates that this curve implies for a date `years` from now."""
         terms = np.asarray(maturities, float)
-        return (self.discount(years) / self.discount(years + terms)) ** (1 / terms) - 1
+        return np.asarray((self.discount(years) / self.discount(years + terms)) ** (1 / terms) - 1, float)
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,9 @@ class _Drivers:
 
     def growth(self, row: Any, spread_change: FloatArray) -> FloatArray:
         if row.asset_class in BOND_CLASSES:
-            return self._rolled_bond(row.duration) * np.exp(-row.spread_duration * np.diff(spread_change))
+            return np.asarray(
+                self._rolled_bond(row.duration) * np.exp(-row.spread_duration * np.diff(spread_change)), float
+            )
         if row.asset_class == "cash":
             return self._rolled_bond(1.0)
         if row.asset_class == "property":

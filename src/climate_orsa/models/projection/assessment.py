@@ -16,7 +16,7 @@ from climate_orsa.models.solvency.default import default_risk, type_2_default
 from climate_orsa.models.solvency.position import UNSHOCKED, StandardFormula
 from climate_orsa.models.solvency.risks import Risks
 from climate_orsa.models.solvency.rules import Rules
-from climate_orsa.models.solvency.shocks import asset_shocks, interest_shocks, life_shocks
+from climate_orsa.models.solvency.shocks import asset_shocks, interest_shocks, life_shocks, worst_mass_lapse
 from climate_orsa.settings import Settings
 
 WITHOUT_VA = "without_va"
@@ -53,12 +53,14 @@ def assess(task: Task) -> Assessment:
     valuer = Valuer(company, bond_values, curves.with_va, task.inflation, task.basis)
     central = valuer.value()
     savings = (company.points["euro_reserve"] + company.points["unit_linked_reserve"]).to_numpy(float)
+    strained, mass_lapse = worst_mass_lapse(valuer, savings, central.by_point, rules)
     shocks = chain(
         interest_shocks(portfolio, curves),
         asset_shocks(portfolio, bond_values, task.risks, task.symmetric_adjustment, rules),
-        life_shocks(savings, central.by_point, rules),
+        life_shocks(strained, rules),
     )
     valuations = {UNSHOCKED: central} | {name: valuer.value(shock) for name, shock in shocks}
+    valuations["mass_lapse"] = mass_lapse
 
     receivables = type_2_default(items.receivables, items.overdue_receivables, rules.default)
     default = default_risk(task.risks.cash_default(portfolio.value, rules), receivables, rules.default)

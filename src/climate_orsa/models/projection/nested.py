@@ -67,7 +67,7 @@ class NestedProjection:
             notify("There is no new_business table: the portfolio runs off.")
         if timeline.valuation_date.replace(year=timeline.end_year) > rules.last_day:
             notify(
-                f"Dates after {rules.last_day} are under the {rules.name} rules too, which no longer apply then."
+                f"The {rules.name} rules end on {rules.last_day}, but later dates are computed under them too."
             )
         for table in (points, self._sales):
             check_behaviour(table, insurer.mortality, insurer.lapse_rates)

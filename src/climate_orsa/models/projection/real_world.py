@@ -93,7 +93,7 @@ class RealWorld:
         return np.asarray(direct * self.basis.model.settings.rent_yield)
 
     def _spread_change(self, date: int) -> FloatArray:
-        return self.returns.spread_change[self.returns.driver, date]
+        return np.asarray(self.returns.spread_change[self.returns.driver, date], float)
 
     def _market(self, portfolio: Portfolio, grown: FloatArray, year: int) -> Market:
         slots, curves = portfolio.slots, self.paths.curves[year]
@@ -156,7 +156,7 @@ class RealWorld:
         targets = np.array([*books.assets.pool_value, books.ledger["cash"][0], 0.0, units])
         # A pool that was sold out starts again from its opening weights.
         shape = np.where(np.bincount(group, grown)[group] != 0, grown, opening)
-        return shape * _ratio(targets, np.bincount(group, shape, len(targets)))[group]
+        return shape * _ratio(targets, np.bincount(group, shape, len(targets)).astype(float))[group]
 
     def _step(self, company: Company, year: int) -> tuple[Company, YearResult]:
         portfolio, items, points = company.portfolio, company.items, company.points

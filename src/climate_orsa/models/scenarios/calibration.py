@@ -61,7 +61,7 @@ def calibrate_rates(swaptions: pd.DataFrame, curve: Curve, settings: GeneratorSe
         return replace(still, **dict(zip(_SEARCH, values.tolist(), strict=True)))
 
     def misfit(values: FloatArray) -> FloatArray:
-        return 1e4 * (swaption_volatilities(model(values), curve, expiry, tenor) - quoted)
+        return np.asarray(1e4 * (swaption_volatilities(model(values), curve, expiry, tenor) - quoted), float)
 
     start, lower, upper = np.array(list(_SEARCH.values())).T
     return model(least_squares(misfit, start, bounds=(lower, upper), x_scale=upper - lower).x)

@@ -84,7 +84,7 @@ class ScenarioSet:
     @property
     def deflator(self) -> FloatArray:
         """[path, year] from year 0."""
-        return np.cumprod(np.insert(self.prices[:, :-1, 1], 0, 1.0, axis=1), axis=1)
+        return np.asarray(np.cumprod(np.insert(self.prices[:, :-1, 1], 0, 1.0, axis=1), axis=1), float)
 
     @property
     def cash(self) -> FloatArray:
@@ -100,8 +100,11 @@ class ScenarioSet:
 
         return (1 - weight) * rolled(int(shorter)) + weight * rolled(int(shorter) + 1)
 
-    def tradable(self, growth: FloatArray) -> FloatArray:
-        """A portfolio's growth, scaled in a matched set so that its deflated value averages 1 every year."""
+    def held(self, growth: FloatArray) -> FloatArray:
+        """Growth of a portfolio that is bought and kept. In a matched set its deflated value averages 1.
+
+        Not for holdings that are rebalanced: it would spread the noise of a few huge paths over every year.
+        """
         if not self.matched:
             return growth
         mean = np.cumprod(growth / self.cash, axis=1).mean(axis=0)

@@ -96,7 +96,9 @@ class Risks:
             factor * excess, exposure[self.name], out=np.zeros_like(value), where=held[self.name]
         )
         charges = np.bincount(self.name, stress * value)
-        return stress * float(np.linalg.norm(charges) / charges.sum()) if charges.any() else stress
+        return np.asarray(
+            stress * float(np.linalg.norm(charges) / charges.sum()) if charges.any() else stress, float
+        )
 
     def cash_default(self, value: FloatArray, rules: Rules) -> float:
         """Type 1 default risk of the general account's cash, bank by bank. Overdrafts carry none."""

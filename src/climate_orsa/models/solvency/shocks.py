@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from climate_orsa.models.alm.portfolio import BOND_FUNDS, Portfolio
-from climate_orsa.models.alm.valuation import Shock
-from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.alm.valuation import Shock, Valuation, Valuer
+from climate_orsa.models.arrays import BoolArray, FloatArray
 from climate_orsa.models.curves.curve import CurveSet
 from climate_orsa.models.solvency.aggregation import EQUITY_PREFIX
 from climate_orsa.models.solvency.risks import Risks
@@ -48,19 +48,37 @@ def asset_shocks(
             yield name, Shock(exposure_loss=loss[:count], bond_loss=loss[count:])
 
 
-def life_shocks(savings: FloatArray, best_estimates: FloatArray, rules: Rules) -> Iterator[tuple[str, Shock]]:
-    """Each shock falls on the model points whose provisions it raises (Arts 137 to 143).
+def worst_mass_lapse(
+    valuer: Valuer, savings: FloatArray, best_estimates: FloatArray, rules: Rules
+) -> tuple[BoolArray, Valuation]:
+    """The model points whose exit raises the provisions, and the valuation after their mass lapse (Art. 142).
 
-    Death and surrender both pay the account, so more exits raise the provisions of exactly those model
-    points whose savings exceed their best estimate.
+    Those whose savings exceed their best estimate always qualify. Others may too, because their best
+    estimate holds a share of reserves and unrealised gains that would only pass to those who stay. So the
+    less costly half of the others, then all of them, are tried as well, and the worst selection is kept.
     """
-    life, strained, onerous = rules.life, savings > best_estimates, savings < best_estimates
+    cost = best_estimates / savings
+    limits = [np.nextafter(1.0, 0), *([np.median(cost[cost >= 1]), np.inf] if (cost >= 1).any() else [])]
+    selections = {(cost <= limit).sum(): cost <= limit for limit in limits}.values()
+    tried = [
+        (chosen, valuer.value(Shock(mass_lapse=np.where(chosen, rules.life.mass_lapse, 0.0))))
+        for chosen in selections
+    ]
+    return max(tried, key=lambda trial: float(trial[1].best_estimate.mean()))
+
+
+def life_shocks(strained: BoolArray, rules: Rules) -> Iterator[tuple[str, Shock]]:
+    """The other life shocks, each on the model points whose provisions it raises (Arts 137 to 143).
+
+    Death and surrender both pay the account, so both cost most on the points that are `strained` by a mass
+    lapse, and fewer exits cost most on the rest.
+    """
+    life = rules.life
     if strained.any():
         yield "mortality", Shock(death_scale=1 + life.mortality * strained)
-        yield "catastrophe", Shock(first_year_deaths=life.catastrophe * strained)
+        yield "catastrophe", Shock(first_year_deaths=np.where(strained, life.catastrophe, 0.0))
         yield "lapse_up", Shock(lapse_scale=1 + life.lapse_up * strained)
-        yield "mass_lapse", Shock(mass_lapse=life.mass_lapse * strained)
-    if onerous.any():
-        yield "longevity", Shock(death_scale=1 - life.longevity * onerous)
-        yield "lapse_down", Shock(lapse_scale=1 - life.lapse_down * onerous)
+    if not strained.all():
+        yield "longevity", Shock(death_scale=1 - life.longevity * ~strained)
+        yield "lapse_down", Shock(lapse_scale=1 - life.lapse_down * ~strained)
     yield "expense", Shock(expense_scale=1 + life.expense, extra_inflation=life.expense_inflation)

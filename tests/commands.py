@@ -1,0 +1,26 @@
+"""The command line and the database, used as a user would."""
+
+import io
+
+import duckdb
+import pandas as pd
+from typer.testing import CliRunner
+
+from climate_orsa.pipelines.cli import app
+
+SHORT = ("--quick", "--set", "projection.end_year=2027")
+
+
+def orsa(*arguments, status=0):
+    result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def shown(root, table, *options):
+    return pd.read_csv(io.StringIO(orsa("show", root, table, *options).stdout))
+
+
+def published(root, table):
+    with duckdb.connect(root / "results" / "orsa.duckdb", read_only=True) as connection:
+        return connection.table(table).df()
