@@ -26,9 +26,9 @@ class ProjectSettings(Section):
 
 class ReadingSettings(Section):
     decimal: Literal["auto", "point", "comma"] = "auto"
-    """Decimal mark of a file whose numbers do not show it, such as 1,234. `auto` refuses such a file."""
+    """`point` or `comma`, for a file whose numbers do not show which, like 1,234. `auto` refuses it."""
     date_order: Literal["auto", "day_first", "month_first"] = "auto"
-    """Order of a column whose dates do not show it, such as 03/04/2030. `auto` refuses such a column."""
+    """`day_first` or `month_first`, for dates that do not show which, like 03/04/2030. `auto` refuses."""
 
 
 class CurveSettings(Section):
@@ -47,9 +47,9 @@ class CurveSettings(Section):
     credit_risk_adjustment: float = Field(default=0.001, ge=0, le=0.0035)
     """Taken off par swap rates. Zero rates are taken as already adjusted."""
     rebase: Literal["by_maturity", "parallel"] = "by_maturity"
-    """How a scenario is moved onto today's curve: each maturity by its own gap, or all by the 10-year gap."""
+    """Moves a scenario onto today's curve: `by_maturity`, or `parallel` by the ten-year gap."""
     fill: Literal["forward_blended", "forward"] = "forward_blended"
-    """Years between a scenario's curves: along forwards, with or without closing the gap to the next."""
+    """Years between anchors roll along forwards: `forward`, or `forward_blended` to meet the next one."""
 
 
 class CentralSettings(Section):
@@ -70,7 +70,7 @@ class NgfsSettings(Section):
 
 class LookthroughSettings(Section):
     gics_method: Literal["worst", "worst_cumulative", "average"] = "worst"
-    """A GICS sector follows the worst of its NACE sectors each year, the worst so far, or their mean."""
+    """A GICS sector takes its NACE sectors' `worst` each year, `worst_cumulative`, or `average`."""
     weight_tolerance: float = Field(default=0.01, ge=0, le=0.1)
     """A fund's weights are scaled to 1 if they add up to within this of it, and refused otherwise."""
     bond_duration: float = Field(default=6.0, ge=0, le=50)
@@ -133,7 +133,7 @@ class AlmSettings(Section):
     target_smoothing: Share = 0.5
     """French rule: weight of last year's credited rate in the target; the rest is on the expected rate."""
     dynamic_lapse: Literal["mean", "minimum", "maximum", "none"] = "mean"
-    """Which of ACPR's dynamic lapse curves applies to euro savings."""
+    """ACPR's dynamic lapse curve for euro savings: `mean`, `minimum`, `maximum` or `none`."""
     realised_share: Share = 0.1
     """Share of unrealised gains and losses on equity, property and bond funds that is realised each year."""
     reinvestment_years: int = Field(default=15, ge=1, le=50)

@@ -55,7 +55,7 @@ def server(command, log, **options):
         eventually(lambda: ask(GRAPH)["assetNodes"], 180)
         yield ask
     finally:
-        process.send_signal(signal.SIGINT)
+        process.terminate()
         with suppress(subprocess.TimeoutExpired):
             process.wait(30)
         with suppress(ProcessLookupError):

@@ -144,6 +144,7 @@ def test_rows_are_numbered_as_the_user_sees_them_and_all_problems_come_at_once()
             "a.csv",
             "row 3, spot_rate: '0.021' does not use the decimal comma",
         ),
+        ("1,0.02\nmaturity,spot_rate\n2,0.02", "a.csv", "row 1: this row looks like data"),
         ("not a workbook", "a.xlsx", "not a readable .xlsx file"),
         ("not parquet", "a.parquet", "not a readable .parquet file"),
         ('{"maturity": 1}', "a.json", "a list of objects"),

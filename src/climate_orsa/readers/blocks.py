@@ -32,8 +32,8 @@ class Block:
     header_row: int
     cells: pd.DataFrame
     """One column for each entry of `header`, indexed by the rows as the user sees them."""
-    skipped: list[str]
-    """The title and footer lines."""
+    skipped: int
+    """How many title and footer rows there are."""
 
     def places(self, wanted: Iterable[str], key: Callable[[str], str] = header_key) -> dict[str, int]:
         """Where each of the wanted columns is, for those that are there."""
@@ -70,12 +70,21 @@ def block_at(sheet: Sheet, position: int) -> Block:
         header.pop()
     numbered = enumerate(sheet.rows[position + 1 :], sheet.first_row + position + 1)
     body = [(number, row) for number, row in numbered if any(map(cell_text, row))]
-    skipped = [" ".join(_filled(row)) for row in sheet.rows[:position] if _filled(row)]
+    skipped = sum(bool(_filled(row)) for row in sheet.rows[:position])
     while body and _is_footer(body[-1][1]):
-        skipped += _filled(body.pop()[1])
+        body.pop()
+        skipped += 1
     if not body:
         raise sheet.error("the table has no rows. Fill it, or remove the file.", sheet.first_row + position)
     width = len(header)
+    for number, row in enumerate(sheet.rows[:position], sheet.first_row):
+        filled = _filled(row)
+        if len(filled) >= max(2, len(_filled(header)) / 2) and any(
+            re.fullmatch(r"-?[\d.,]+", text) for text in filled
+        ):
+            raise sheet.error(
+                "this row looks like data, but the header comes after it. Move or remove it.", number
+            )
     if sheet.delimiter:
         refuse(
             Problem(

@@ -51,7 +51,7 @@ def stack_years(keys: pd.DataFrame, by_year: pd.DataFrame, value: str) -> tuple[
 
 
 def describe(block: Block) -> str:
-    skipped = f"; title and footer rows skipped: {len(block.skipped)}" if block.skipped else ""
+    skipped = f"; title and footer rows skipped: {block.skipped}" if block.skipped else ""
     return block.sheet.format + skipped
 
 

@@ -23,6 +23,7 @@ _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
+FALLBACK_ENCODING = "windows-1252"
 SAMPLE_ROWS = 200
 
 
@@ -36,6 +37,7 @@ class Sheet:
     first_row: int = 1
     """The number by which the user knows `rows[0]`. Records are counted from 1, so their header is 0."""
     delimiter: str = ""
+    encoding: str = ""
 
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
         return InputError(Problem(cause, self.file, row, column))
@@ -67,7 +69,7 @@ def _decoded(data: bytes) -> tuple[str, str]:
     except UnicodeDecodeError:
         if encoding:
             raise
-        return data.decode("cp1252"), "windows-1252"
+        return data.decode(FALLBACK_ENCODING), FALLBACK_ENCODING
 
 
 def _delimited(file: str, data: bytes) -> Sheet:
@@ -96,7 +98,13 @@ def _delimited(file: str, data: bytes) -> Sheet:
         raise InputError(
             Problem(f"the quotation marks do not pair up ({error}).", file, len(rows) + 1)
         ) from error
-    return Sheet(file, f"{encoding} text, {_DELIMITERS[delimiter]}-separated", rows, delimiter=delimiter)
+    return Sheet(
+        file,
+        f"{encoding} text, {_DELIMITERS[delimiter]}-separated",
+        rows,
+        delimiter=delimiter,
+        encoding=encoding,
+    )
 
 
 def _workbook(file: str, data: bytes) -> Iterator[Sheet]:

@@ -10,7 +10,7 @@ from climate_orsa.readers.cells import Reading
 from climate_orsa.readers.eiopa import read_eiopa
 from climate_orsa.readers.nigem import read_nigem
 from climate_orsa.readers.plain import read_plain
-from climate_orsa.readers.sheets import Sheet, read_sheets
+from climate_orsa.readers.sheets import FALLBACK_ENCODING, Sheet, read_sheets
 from climate_orsa.readers.tripartite import read_tripartite
 from climate_orsa.settings import ReadingSettings
 from climate_orsa.tables import INPUTS, TABLES
@@ -47,7 +47,12 @@ def read_file(name: str, file: str, data: bytes, settings: ReadingSettings) -> R
     published = _PUBLISHED[name](sheets, settings) if name in _PUBLISHED else None
     reading = published or read_plain(sheets, INPUTS[name], settings)
     rows = reading.rows.assign(source_file=file, source_row=reading.rows.index)
-    return Reading(_checked(rows, name, reading.headers), reading.format, notices=reading.notices)
+    guessed = [f"{file} is not UTF-8 and is read as Windows-1252."] * (
+        sheets[0].encoding == FALLBACK_ENCODING
+    )
+    return Reading(
+        _checked(rows, name, reading.headers), reading.format, notices=(*guessed, *reading.notices)
+    )
 
 
 def read_table(

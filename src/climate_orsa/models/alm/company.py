@@ -140,7 +140,7 @@ def management_of(
         raise InputError("holdings has no assets in the euro segment, which also holds the own funds.")
     held = dict(zip(get_args(MixClass), values, strict=True))
     mix = settings.target_mix or {name: value / sum(values) for name, value in held.items()}
-    if absent := [name for name, weight in mix.items() if weight and not held[name] and name != "cash"]:
+    if absent := [name for name, weight in mix.items() if weight and not held[name]]:
         raise InputError(f"alm.target_mix asks for {absent[0]}, but holdings has none to model purchases on.")
     bonds, equity, property_, bond_funds, _ = (float(mix.get(name, 0.0)) for name in held)
     dynamic = settings.dynamic_lapse != "none"

@@ -51,4 +51,9 @@ def coverage_table(exposures: pd.DataFrame, notify: Notify) -> pd.DataFrame:
             f"{len(unmapped)} exposures worth {unmapped['market_value'].sum():,.0f} match no scenario sector "
             "and follow the worst one. They are marked `unmapped` in the exposures table."
         )
+    owed = exposures["asset_class"].isin(["corporate_bond", "cash"])
+    if unrated := exposures.loc[owed & exposures["credit_quality_step"].isna(), "market_value"].sum():
+        notify(
+            f"Corporate bonds and cash worth {unrated:,.0f} have no credit_quality_step and count as unrated."
+        )
     return table

@@ -65,6 +65,8 @@ class LiborModel:
 
         `draws` is [path, year, factor]. Bonds that end more than `reach` years from today are left at 0.
         """
+        if reach > len(MATURITIES):
+            raise InputError(f"The paths need a curve of {reach} years. Shorten valuation.horizon.")
         forwards = curve.forwards()[:reach]
         if forwards.min() <= -self.displacement:
             raise InputError(

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: setup demo ui test lint docs pin
+
+setup: $(READY)
+
+$(READY): pyproject.toml requirements.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/orsa demo demo
+
+ui: $(READY)
+	$(BIN)/orsa ui demo
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The reference pages that come from the schemas and the settings.
+docs: $(READY)
+	$(BIN)/python docs/generate.py
+
+# The versions that setup and CI install. Needs uv.
+pin:
+	uv export --quiet --all-extras --no-header --no-hashes --no-annotate --no-emit-project --output-file requirements.txt
+	rm uv.lock

@@ -1,0 +1,106 @@
+"""Writes the reference pages from the table schemas and the settings. Run it with `make docs`."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import pandera.pandas as pa
+
+from climate_orsa.settings import Settings
+from climate_orsa.tables import INPUTS, OUTPUTS
+from climate_orsa.tables.columns import facts
+from climate_orsa.tables.insurer import BALANCE_SHEET_ITEMS
+
+_PRESENCE = {"filled": "yes", "blanks": "may be blank", "optional": "no"}
+
+
+def _grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join("| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows))
+
+
+def _values(column: pa.Column) -> str:
+    known = facts(column)
+    if "choices" in known:
+        return ", ".join(f"`{choice}`" for choice in known["choices"])
+    return str(known["kind"]) + (f", {known['bounds']}" if known.get("bounds", "finite") != "finite" else "")
+
+
+def _introduction(name: str, schema: pa.DataFrameSchema) -> str:
+    key = f" One row for each {', '.join(f'`{part}`' for part in schema.unique)}." if schema.unique else ""
+    return f"## {name}\n\n{schema.description}{key}"
+
+
+def inputs() -> Iterator[str]:
+    yield "# Input tables"
+    yield "[Your own data](own-data.md) says where files go and which formats are read."
+    for name, schema in INPUTS.items():
+        across = " Years may also run across the columns." if "by_year" in facts(schema) else ""
+        yield (
+            _introduction(name, schema) + across + (" **Required.**" if facts(schema).get("required") else "")
+        )
+        yield _grid(
+            ["Column", "Needed", "Values", "Meaning"],
+            (
+                [f"`{label}`", _PRESENCE[facts(column)["presence"]], _values(column), str(column.description)]
+                for label, column in schema.columns.items()
+            ),
+        )
+        if name == "balance_sheet":
+            yield _grid(
+                ["Item", "Meaning"], ([f"`{item}`", text] for item, text in BALANCE_SHEET_ITEMS.items())
+            )
+
+
+def results() -> Iterator[str]:
+    yield "# Result tables"
+    yield (
+        "`results/orsa.duckdb` holds these tables and the [input tables](inputs.md), for the newest release "
+        "of every quarter. Each has a `quarter` column; input tables also have `source_file` and "
+        "`source_row`. Open the database read-only, as it is replaced at every release."
+    )
+    yield (
+        "```sql\nselect scenario, min(solvency_ratio) as lowest, arg_min(year, solvency_ratio) as reached_in\n"
+        "from solvency where quarter = '2025Q4' group by scenario order by lowest;\n```"
+    )
+    for name, schema in OUTPUTS.items():
+        yield _introduction(name, schema)
+        rows = (
+            [f"`{label}`", _values(column), str(column.description)]
+            for label, column in schema.columns.items()
+        )
+        yield _grid(["Column", "Values", "Meaning"], rows)
+
+
+def settings() -> Iterator[str]:
+    yield "# Settings"
+    yield (
+        "Settings come from the project's `orsa.toml`, then from `inputs/<quarter>/orsa.toml`, then from "
+        "`--set section.key=value`; the last wins. In Dagster's launchpad they go in the `overrides` of the "
+        "`options` resource. An unknown key is an error."
+    )
+    for section, values in Settings():
+        yield f"## {section}"
+        fields = type(values).model_fields
+        yield _grid(
+            ["Key", "Default", "Meaning"],
+            (
+                [
+                    f"`{name}`",
+                    "unset" if value is None else f"`{json.dumps(value)}`",
+                    fields[name].description,
+                ]
+                for name, value in values
+            ),
+        )
+
+
+def pages() -> dict[str, str]:
+    note = "<!-- Written by docs/generate.py: edit the code, then run `make docs`. -->"
+    return {
+        f"{page.__name__}.md": "\n\n".join([note, *page()]) + "\n" for page in (inputs, results, settings)
+    }
+
+
+if __name__ == "__main__":
+    for file, text in pages().items():
+        Path(__file__).with_name(file).write_text(text, "utf-8")
