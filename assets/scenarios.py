@@ -61,7 +61,7 @@ def fill_inflation(
     return {"inflation_curves": table}
 
 
-@stage("scenarios", ["equity_indices", "spread_curves"], ["central", "projection"])
+@stage("curves", ["equity_indices", "spread_curves"], ["central", "projection"])
 def fill_indices(
     run: Run,
     scenario_equity: DataFrame,

@@ -59,7 +59,7 @@ def results() -> Iterator[str]:
         "`source_row`. Open the database read-only, as it is replaced at every release."
     )
     yield (
-        "```sql\nselect scenario, min(solvency_ratio) as lowest, arg_min(year, solvency_ratio) as reached_in\n"
+        "```sql\nselect scenario, min(solvency_ratio) as lowest, arg_min(year, solvency_ratio) as year\n"
         "from solvency where quarter = '2025Q4' group by scenario order by lowest;\n```"
     )
     for name, schema in OUTPUTS.items():

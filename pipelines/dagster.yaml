@@ -2,6 +2,9 @@
 telemetry:
   enabled: false
 
+nux: # The sign-up dialog.
+  enabled: false
+
 # A run uses every core, so runs started from the UI wait their turn.
 concurrency:
   runs:

@@ -72,7 +72,7 @@ def test_leakage_is_noise_even_without_moment_matching():
 
 @pytest.mark.parametrize(("term", "guarantee", "fee"), [(1, 0.02, 0.01), (8, 0.0, 0.01)])
 def test_one_contract_on_equity_is_a_cliquet_of_black_scholes_calls(term, guarantee, fee):
-    """Each year credits max(return - fee, guarantee): the guarantee plus a one-year call. Priced by QuantLib."""
+    """Each year credits max(return - fee, guarantee): the guarantee plus a one-year call."""
     contract = point(100, guaranteed_rate=guarantee, euro_fee=fee, remaining_term=term)
     settings = "alm.crediting=simple", "alm.realised_share=1", "valuation.paths=100000"
     valuation = valuer([holding("equity", 100)], [contract], market(), *settings, equity_vol=0.2).value()

@@ -1,4 +1,4 @@
-"""The formulas against published figures. CNP Vita Assicura's are from its 2024 SFCR, in thousands of euros."""
+"""Against published figures. CNP Vita Assicura's are from its 2024 SFCR, in thousands of euros."""
 
 import numpy as np
 import pytest

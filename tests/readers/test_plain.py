@@ -18,7 +18,8 @@ EXAMPLE = {
     name: conformed(rows.iloc[:: max(len(rows) // 25, 1)], INPUTS[name])
     for name, rows in example_tables().items()
 }
-HEADER = "asset_id,asset_class,segment,market_value,book_value,currency,country,nominal,coupon_rate,coupon_frequency,maturity_date"
+HEADER = "asset_id,asset_class,segment,market_value,book_value,currency,country,"
+HEADER += "nominal,coupon_rate,coupon_frequency,maturity_date"
 BOND = "B1,government_bond,euro,98.5,100,EUR,FR,100,0.02,1,2030-06-15"
 
 

@@ -66,9 +66,7 @@ class NestedProjection:
         if self._sales.empty:
             notify("There is no new_business table: the portfolio runs off.")
         if timeline.valuation_date.replace(year=timeline.end_year) > rules.last_day:
-            notify(
-                f"The {rules.name} rules end on {rules.last_day}, but later dates are computed under them too."
-            )
+            notify(f"The {rules.name} rules end on {rules.last_day}, but are used for later dates too.")
         for table in (points, self._sales):
             check_behaviour(table, insurer.mortality, insurer.lapse_rates)
         self._exposures = match_unit_linked(
