@@ -45,6 +45,10 @@ class ResultError(Exception):
     """A result that must not be stored or published, although the inputs were accepted."""
 
 
+class Skipped(Exception):
+    """A study lacks its inputs. Its tables are left empty, and the reason is published as a notice."""
+
+
 def refuse(problems: Iterable[Problem]) -> None:
     """Raise one error for all the problems, if there are any."""
     if found := list(dict.fromkeys(problems)):

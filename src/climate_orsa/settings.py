@@ -2,13 +2,18 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
-QUICK_PATHS = 300
+from climate_orsa.classifications.countries import country_code
+from climate_orsa.classifications.ratings import Rating
+
+QUICK_PATHS, QUICK_STUDY_PATHS = 300, 2000
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
 Rate = Annotated[float, Field(ge=0, le=0.2)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
+Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
 MixClass = Literal["bonds", "equity", "property", "bond_funds", "cash"]
 NgfsVariant = Literal["transition", "combined", "combined(no bus)", "physical"]
 
@@ -29,6 +34,10 @@ class ReadingSettings(Section):
     """`point` or `comma`, for a file whose numbers do not show which, like 1,234. `auto` refuses it."""
     date_order: Literal["auto", "day_first", "month_first"] = "auto"
     """`day_first` or `month_first`, for dates that do not show which, like 03/04/2030. `auto` refuses."""
+    rating_scale: Literal["auto", "a_to_g", "msci"] = "auto"
+    """`a_to_g` or `msci`, for a column of ratings that has only A and B. `auto` refuses it."""
+    wide_values: Literal["auto", "returns", "prices"] = "auto"
+    """`returns` or `prices`, for a wide stock_returns file whose values could be either."""
 
 
 class CurveSettings(Section):
@@ -108,7 +117,7 @@ class ValuationSettings(Section):
     paths: int = Field(default=1000, ge=20, le=100_000, multiple_of=2)
     """Risk-neutral paths in each valuation, in antithetic pairs."""
     quick: bool = False
-    """Use at most 300 paths and mark the results as a quick run. `--quick` sets it."""
+    """Use at most 300 paths (2,000 in the studies) and mark the results so. `--quick` sets it."""
     seed: int = Field(default=2025, ge=0)
     """Seed of the draws, which every shock, scenario and date shares."""
     horizon: int = Field(default=40, ge=1, le=100)
@@ -121,6 +130,9 @@ class ValuationSettings(Section):
     @property
     def paths_used(self) -> int:
         return min(self.paths, QUICK_PATHS) if self.quick else self.paths
+
+    def study_paths(self, wanted: int) -> int:
+        return min(wanted, QUICK_STUDY_PATHS) if self.quick else wanted
 
 
 class AlmSettings(Section):
@@ -180,6 +192,85 @@ class RulesSettings(Section):
         return str(value) if isinstance(value, int) else value
 
 
+class HistorySettings(Section):
+    first_year: Year | None = None
+    """First year of stock returns that the equity studies use. Unset: the first there is."""
+    last_year: Year | None = None
+    """Their last year. Unset: up to the valuation date."""
+    largest_return: float = Field(default=3.0, gt=0)
+    """A company with a larger return is reported, and all its returns are left out. 3 is +300%."""
+
+
+class CarbonSettings(Section):
+    score: str = "carbon_intensity"
+    """Column of esg_ratings that sorts the companies: a number or a rating, ours or your file's own."""
+    higher_is: Literal["browner", "greener"] = "browner"
+    """Whether a higher score is `browner` or `greener`. Rating G is higher than A."""
+    score_years: list[Year] | None = Field(default=None, min_length=2, max_length=2)
+    """First and last year over which the score is averaged. Unset: those of the returns."""
+    variances: Literal["pooled", "per_stock"] = "pooled"
+    """How fast coefficients drift is fitted `pooled`, or `per_stock`, where it often collapses to zero."""
+    estimates: Literal["smoothed", "filtered"] = "smoothed"
+    """`smoothed` coefficients use all the returns; `filtered` ones only those up to their date."""
+    crisis_years: list[Year] = [2020]
+    """The crisis period. All other years are the normal one."""
+    stress: float = Field(default=2.0, ge=0, le=10)
+    """Multiplies the factor's volatility in the stressed shocks."""
+    residuals: bool = False
+    """Whether the shocks include each company's own risk. The paper leaves it out."""
+    paths: int = Field(default=50_000, ge=1000, le=1_000_000)
+    """Paths of the one-year simulation."""
+
+
+class JumpSettings(Section):
+    paths: int = Field(default=10_000, ge=100, le=1_000_000)
+    """Paths of the jump simulation. Its seed is valuation.seed."""
+    confidences: list[Confidence] = Field(default=[0.95, 0.99, 0.995], min_length=1)
+    """Levels of the value at risk."""
+    size: Literal["rising_linear", "rising_exponential", "falling_linear", "falling_exponential"] = (
+        "rising_linear"
+    )
+    """Jump size against the hazard rate: `rising_` or `falling_`, then `linear` or `exponential`."""
+    intensity_limits: list[float] = Field(
+        default=[0.5, 2.0, 4.0, 10.0, 20.0, 40.0], min_length=6, max_length=6
+    )
+    """A sector's mean carbon intensity from which it is rated B, C, ... G. Match your data's unit."""
+    default_rating: Rating = "D"
+    """Stands in for any missing rating. The share of value concerned is published."""
+    best_in_class: Rating = "B"
+    """Worst specific rating that counts as best in class."""
+    exposed_countries: list[Annotated[str, AfterValidator(country_code)]] = ["IT", "ES", "NL"]
+    """Countries that take the harder physical stress."""
+    drift: Literal["historical", "zero"] = "historical"
+    """Expected return between jumps: `historical`, as in the paper, or `zero`."""
+    return_correlation: Share | None = None
+    """One correlation for all pairs of stocks. Unset: from stock_returns."""
+    detail_days: int = Field(default=250, ge=10, le=250, multiple_of=10)
+    """Horizon of the contributions, the moments and the what-ifs."""
+    detail_confidence: Confidence = 0.99
+    """Confidence of the contributions, the what-ifs and the rule of thumb."""
+    detail_correlation: Literal["none", "moderate", "high"] = "moderate"
+    """Jump correlation of the contributions and the what-ifs: `none`, `moderate` or `high`."""
+
+    @field_validator("confidences", "intensity_limits")
+    @classmethod
+    def _rising(cls, values: list[float]) -> list[float]:
+        if values != sorted(set(values)):
+            raise ValueError("each value must be above the one before")
+        return values
+
+
+class ScreenSettings(Section):
+    brown_revenue_limit: Share = 0.15
+    """Largest share of revenue from brown activities in a sustainable company."""
+    practice_rating: Rating = "D"
+    """Its worst environment and social rating."""
+    governance_rating: Rating = "F"
+    """Its worst governance rating."""
+    worst_emitters: Share = 0.15
+    """Share of each sector, by carbon intensity, that is not sustainable."""
+
+
 class ComputeSettings(Section):
     threads: int | None = Field(default=None, ge=1, le=1024)
     """Threads for the valuations. Unset: one for each core. Results do not depend on it."""
@@ -197,4 +288,8 @@ class Settings(Section):
     alm: AlmSettings = AlmSettings()
     projection: ProjectionSettings = ProjectionSettings()
     rules: RulesSettings = RulesSettings()
+    history: HistorySettings = HistorySettings()
+    carbon: CarbonSettings = CarbonSettings()
+    jump: JumpSettings = JumpSettings()
+    screen: ScreenSettings = ScreenSettings()
     compute: ComputeSettings = ComputeSettings()

@@ -92,8 +92,8 @@ class NestedProjection:
         """The tables `solvency`, `scr_modules`, `valuations`, `valuation_checks` and `accounts`."""
         projected = [self.real_world(paths) for paths in scenarios]
         later = [task for tasks, _ in projected for task in tasks[1:]]
-        assessments = iter(map_tasks(assess, [projected[0][0][0], *later]))
-        today = next(assessments)
+        today, *rest = map_tasks(assess, [projected[0][0][0], *later])
+        assessments = iter(rest)
         tables: dict[str, list[Row]] = {name: [] for name in (*Assessment._fields, "accounts")}
         for paths, (tasks, results) in zip(scenarios, projected, strict=True):
             accounts = [

@@ -1,0 +1,1 @@
+"""Environmental risk as jumps in share prices (Schweimayer and Stoyanova, 2022)."""

@@ -1,0 +1,216 @@
+"""Paths of the jump diffusion (equation 3.7), with Poisson counts joined by a Gaussian copula.
+
+As in the paper, the portfolio goes back to its weights at every step.
+
+Paths come in blocks, each with its own random stream, so the results do not depend on who computes which.
+All scenarios share the draws. Single precision halves the time, and its rounding is far below the noise.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from climate_orsa.models.arrays import FloatArray, IntArray
+from climate_orsa.models.compiled import kernel, step
+from climate_orsa.models.jumps.correlation import count_thresholds
+from climate_orsa.models.jumps.diffusion import Diffusion
+
+Singles = NDArray[np.float32]
+UNCORRELATED = "none"
+BLOCK_CELLS = 32_768
+"""Paths times entities in a block."""
+
+
+class Scenario(NamedTuple):
+    calibration: str
+    stress: str
+    correlation: str
+
+
+NO_JUMPS = Scenario("", "no_jumps", UNCORRELATED)
+
+
+class Jumps(NamedTuple):
+    """By entity."""
+
+    hazard: FloatArray
+    """Expected jumps in a step."""
+    loss: FloatArray
+    """Share of the company's value that each takes: the entity's revenue share times its jump size."""
+
+
+class Paths(NamedTuple):
+    """One scenario's paths. All but `value` are at the step of the details."""
+
+    value: Singles
+    """Of the portfolio [path, step], from 1 at the start."""
+    log_return: Singles
+    """The companies' weighted log return [path], whose moments have closed forms."""
+    what_ifs: Singles
+    """Value [path, portfolio]. This and the next two are empty unless the scenario is detailed."""
+    profit: Singles
+    """Each position's share [path, company] of the change in value."""
+    without: Singles
+    """Value [path, company] had that position been sold, and the others grown pro rata."""
+
+
+class Counting(NamedTuple):
+    """How normals become jumps, by entity."""
+
+    thresholds: Singles
+    kept: Singles
+    """Share of the company's value that is left after a jump."""
+    weighted_log: Singles
+    owner: IntArray
+
+
+Block = dict[Scenario, Paths]
+
+
+@step
+def _weighted(weights: Singles, growth: Singles) -> np.float32:
+    total = np.float32(0.0)
+    for company in range(len(weights)):
+        total += weights[company] * growth[company]
+    return total
+
+
+@step
+def _jump(growth: Singles, draws: Singles, counting: Counting, first: Singles, jumped: IntArray) -> float:
+    """Apply one step's jumps to the companies' growth. Returns their weighted log."""
+    count, log = 0, 0.0
+    for entity in range(len(first)):  # Listed without a branch, which chance would make slow.
+        jumped[count] = entity
+        count += draws[entity] > first[entity]
+    for place in range(count):
+        entity, jumps = jumped[place], 0
+        while draws[entity] > counting.thresholds[entity, jumps]:
+            growth[counting.owner[entity]] *= counting.kept[entity]
+            log += counting.weighted_log[entity]
+            jumps += 1
+    return log
+
+
+@step
+def _attribute(
+    growth: Singles, weights: Singles, value: np.float32, mean: np.float32, profit: Singles, without: Singles
+) -> None:
+    one, least = np.float32(1.0), np.float32(1e-6)
+    for company in range(len(weights)):
+        weight = weights[company]
+        profit[company] += value * weight * (growth[company] - one)
+        without[company] *= (mean - weight * growth[company]) / max(one - weight, least)
+
+
+@kernel
+def _run(
+    diffusion: Singles, normals: Singles, counting: Counting, portfolios: Singles, detail: int, paths: Paths
+) -> None:
+    weights, first = portfolios[0], counting.thresholds[:, 0].copy()
+    growth, jumped = np.empty_like(weights), np.empty(len(first) + 1, np.int64)
+    for path in range(len(diffusion)):
+        value = np.float32(1.0)
+        for time in range(diffusion.shape[1]):
+            for company in range(len(growth)):
+                growth[company] = diffusion[path, time, company]
+            log = _jump(growth, normals[path, time], counting, first, jumped)
+            mean = _weighted(weights, growth)
+            if time <= detail:
+                paths.log_return[path] += log
+            if time <= detail and len(paths.profit):
+                _attribute(growth, weights, value, mean, paths.profit[path], paths.without[path])
+                for portfolio in range(len(portfolios)):
+                    paths.what_ifs[path, portfolio] *= _weighted(portfolios[portfolio], growth)
+            value *= mean
+            paths.value[path, time] = value
+
+
+@dataclass(frozen=True)
+class JumpModel:
+    diffusion: Diffusion
+    portfolios: FloatArray
+    """Weights [portfolio, company]: as held, then each what-if."""
+    owner: IntArray
+    """Each entity's company."""
+    jumps: Mapping[tuple[str, str], Jumps]
+    """By calibration and stress."""
+    copulas: Mapping[str, FloatArray | None]
+    """The root of each correlation scenario's matrix; None for independence."""
+    steps: int
+    detail_step: int
+    """From 0: the last step that the details cover."""
+    detail_correlation: str
+    """Its scenarios are detailed, and so are the uncorrelated ones."""
+    seed: int
+
+    def blocks(self, paths: int) -> Sequence[tuple[int, int]]:
+        """The number and the size of each block."""
+        size = max(BLOCK_CELLS // len(self.owner), 32)
+        return [(number, min(size, paths - start)) for number, start in enumerate(range(0, paths, size))]
+
+    def simulate(self, block: tuple[int, int]) -> Block:
+        number, count = block
+        rng, portfolios = (
+            np.random.default_rng([self.seed, number, 2]),
+            self.portfolios.astype(np.float32, order="C"),
+        )
+
+        def normals(size: int) -> Singles:
+            return rng.standard_normal((count * self.steps, size), np.float32)
+
+        growth = (normals(len(self.weights)) @ self._loadings).reshape(count, self.steps, -1)
+        growth += self.diffusion.log_drift.astype(np.float32)
+        log_return = (growth @ portfolios[0])[:, : self.detail_step + 1].sum(axis=1)
+        np.exp(growth, out=growth)
+
+        def run(scenario: Scenario, draws: Singles, counting: Counting) -> Paths:
+            rows = count if scenario.correlation in (UNCORRELATED, self.detail_correlation) else 0
+            paths = Paths(
+                value=np.empty((count, self.steps), np.float32),
+                log_return=log_return.copy(),
+                what_ifs=np.ones((rows, len(portfolios)), np.float32),
+                profit=np.zeros((rows, len(self.weights)), np.float32),
+                without=np.ones((rows, len(self.weights)), np.float32),
+            )
+            _run(growth, draws.reshape(count, self.steps, -1), counting, portfolios, self.detail_step, paths)
+            return paths
+
+        independent = normals(len(self.owner))
+        nothing = Counting._make(array[:0] for array in next(iter(self._counting.values())))
+        result = {NO_JUMPS: run(NO_JUMPS, independent, nothing)}
+        for correlation, root in self._roots.items():
+            draws = independent if root is None else independent @ root
+            for case, counting in self._counting.items():
+                result[Scenario(*case, correlation)] = run(Scenario(*case, correlation), draws, counting)
+        return result
+
+    @property
+    def weights(self) -> FloatArray:
+        """As held."""
+        return np.asarray(self.portfolios[0])
+
+    @cached_property
+    def _loadings(self) -> Singles:
+        return np.asarray(self.diffusion.root.T * self.diffusion.volatility, np.float32)
+
+    @cached_property
+    def _roots(self) -> dict[str, Singles | None]:
+        return {
+            name: None if root is None else root.T.astype(np.float32) for name, root in self.copulas.items()
+        }
+
+    @cached_property
+    def _counting(self) -> dict[tuple[str, str], Counting]:
+        return {
+            case: Counting(
+                thresholds=count_thresholds(jumps.hazard).astype(np.float32),
+                kept=(1 - jumps.loss).astype(np.float32),
+                weighted_log=(self.weights[self.owner] * np.log1p(-jumps.loss)).astype(np.float32),
+                owner=self.owner,
+            )
+            for case, jumps in self.jumps.items()
+        }
