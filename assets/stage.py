@@ -9,6 +9,7 @@ from typing import Any
 import dagster as dg
 import pandas as pd
 
+from climate_orsa.errors import Skipped
 from climate_orsa.models.timeline import Timeline, quarter_end
 from climate_orsa.resources.compute import Compute
 from climate_orsa.settings import Settings
@@ -139,7 +140,10 @@ def outputs(store: Store, manifest: Manifest, reused: bool) -> Events:
 def stage(
     group: str, tables: Sequence[str], settings: Sequence[str] = (), checks: Sequence[Check] = ()
 ) -> Callable[[Callable[..., Tables]], dg.AssetsDefinition]:
-    """Assets for `tables` from a function of a `Run` and of the tables that its parameters name."""
+    """Assets for `tables` from a function of a `Run` and of the tables that its parameters name.
+
+    A table that the function leaves out is empty, and so are all of them if it raises `Skipped`.
+    """
 
     def define(function: Callable[..., Tables]) -> dg.AssetsDefinition:
         name, sources = function.__name__, list(inspect.signature(function).parameters)[1:]
@@ -169,7 +173,12 @@ def stage(
             recipe = Recipe(stage=name, quarter=run.quarter, tables=contents, settings=recorded)
 
             def compute() -> Tables:
-                return function(run, *(load(store, source, upstream[source]) for source in sources))
+                results: Tables = {}
+                try:
+                    results = function(run, *(load(store, source, upstream[source]) for source in sources))
+                except Skipped as reason:
+                    run.notify(f"Skipped {', '.join(tables[:2])}{' and more' * (len(tables) > 2)}: {reason}.")
+                return {table: results.get(table, pd.DataFrame()) for table in tables}
 
             manifest, reused = materialise(store, recipe, run, compute, checks)
             yield from outputs(store, manifest, reused)

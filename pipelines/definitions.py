@@ -15,7 +15,17 @@ from climate_orsa.resources.warehouse import Warehouse
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "Specifying a partitions_def on an AssetCheckSpec", dg.PreviewWarning)
-    from climate_orsa.assets import generator, inputs, lookthrough, publication, scenarios, solvency
+    from climate_orsa.assets import (
+        carbon,
+        equities,
+        generator,
+        inputs,
+        jumps,
+        lookthrough,
+        publication,
+        scenarios,
+        solvency,
+    )
 
 PROJECT_VARIABLE = "ORSA_PROJECT"
 MAIN_JOB = "orsa"
@@ -32,7 +42,7 @@ def build_definitions(
     description = "From a quarter's files to its release. Tables that are up to date are reused."
     return dg.Definitions(
         assets=dg.load_assets_from_modules(
-            [inputs, scenarios, lookthrough, generator, solvency, publication]
+            [inputs, scenarios, lookthrough, generator, solvency, equities, carbon, jumps, publication]
         ),
         jobs=[dg.define_asset_job(MAIN_JOB, selection, description=description)],
         resources={

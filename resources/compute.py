@@ -1,8 +1,10 @@
 """Parallel work inside an asset, and word of how far a run has got."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from typing import TypeVar
 
 from climate_orsa.settings import ComputeSettings
@@ -23,14 +25,20 @@ class Compute:
 
     def map(
         self, function: Callable[[Task], Result], tasks: Sequence[Task], settings: ComputeSettings, label: str
-    ) -> list[Result]:
-        """Results in the order of the tasks. Threads suffice: the kernels release the interpreter lock."""
-        pool, results = ThreadPoolExecutor(settings.threads or _cores()), []
+    ) -> Iterator[Result]:
+        """Results in the order of the tasks. Threads suffice: the kernels release the interpreter lock.
+
+        Only a few tasks run ahead of the caller, so results that it reduces never pile up in memory.
+        """
+        threads = settings.threads or _cores()
+        pool, waiting = ThreadPoolExecutor(threads), iter(tasks)
         try:
             self.progress(label, 0, len(tasks))
-            for result in pool.map(function, tasks):
-                results.append(result)
-                self.progress(label, len(results), len(tasks))
+            running = deque(pool.submit(function, task) for task in islice(waiting, 2 * threads))
+            for done in range(1, len(tasks) + 1):
+                result = running.popleft().result()
+                running.extend(pool.submit(function, task) for task in islice(waiting, 1))
+                self.progress(label, done, len(tasks))
+                yield result
         finally:
             pool.shutdown(cancel_futures=True)
-        return results

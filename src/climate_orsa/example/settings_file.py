@@ -10,6 +10,10 @@ _EXAMPLES = {
     "curve.alpha": "0.1",
     "alm.target_mix": "{ bonds = 0.78, equity = 0.1, property = 0.05, bond_funds = 0.01, cash = 0.06 }",
     "projection.scenarios": '["sudden", "hot_house"]',
+    "history.first_year": "2015",
+    "history.last_year": "2024",
+    "carbon.score_years": "[2015, 2020]",
+    "jump.return_correlation": "0.45",
     "compute.threads": "2",
 }
 """What is shown, commented out, for the settings that are unset by default."""

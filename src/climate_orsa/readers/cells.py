@@ -10,9 +10,17 @@ import pandas as pd
 from climate_orsa.classifications.countries import country_code, currency_code
 from climate_orsa.classifications.gics import gics_sector
 from climate_orsa.classifications.nace import OTHER, activity_span, sector_span
+from climate_orsa.classifications.ratings import rating_letter, shown_scale
 from climate_orsa.errors import Problem, refuse
 from climate_orsa.readers.blocks import Block, cell_text, header_key
-from climate_orsa.readers.conventions import Mark, parse_date, parse_number, shown_mark, shown_order
+from climate_orsa.readers.conventions import (
+    Mark,
+    month_end,
+    parse_date,
+    parse_number,
+    shown_mark,
+    shown_order,
+)
 from climate_orsa.settings import ReadingSettings
 
 Facts = Mapping[str, Any]
@@ -94,7 +102,12 @@ def _parser(
         order = shown_order(map(cell_text, cells)) or (
             None if settings.date_order == "auto" else settings.date_order
         )
-        return lambda cell, text: parse_date(cell, text, order)
+        return lambda cell, text: (facts.get("months") and month_end(text)) or parse_date(cell, text, order)
+    if kind == "rating":
+        scale = shown_scale(map(cell_text, cells)) or (
+            None if settings.rating_scale == "auto" else settings.rating_scale
+        )
+        return lambda _, text: rating_letter(text, scale)
     if kind in ("nace", "sector"):
         return lambda cell, text: _nace(cell, text, kind)
     if kind == "text":

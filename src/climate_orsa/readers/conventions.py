@@ -1,6 +1,7 @@
 """How a file writes numbers and dates. Each convention is decided once, from all the cells that show it."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -55,6 +56,12 @@ def shown_order(texts: Iterable[str]) -> Order | None:
         if int(match[3]) > 12:
             return "month_first"
     return None
+
+
+def month_end(text: str) -> datetime | None:
+    """The last day of a month written like 2025-12 or 202512."""
+    match = re.fullmatch(r"((?:19|20)\d\d)[-/]?(0[1-9]|1[0-2])", text)
+    return match and datetime(int(match[1]), int(match[2]), monthrange(int(match[1]), int(match[2]))[1])
 
 
 def parse_date(cell: Any, text: str, order: Order | None) -> datetime:

@@ -8,8 +8,10 @@ import pandas as pd
 from climate_orsa.errors import InputError, Notify, Problem, problems_at, refuse
 from climate_orsa.readers.cells import Reading
 from climate_orsa.readers.eiopa import read_eiopa
+from climate_orsa.readers.french import read_french
 from climate_orsa.readers.nigem import read_nigem
 from climate_orsa.readers.plain import read_plain
+from climate_orsa.readers.prices import read_prices
 from climate_orsa.readers.sheets import FALLBACK_ENCODING, Sheet, read_sheets
 from climate_orsa.readers.tripartite import read_tripartite
 from climate_orsa.settings import ReadingSettings
@@ -21,6 +23,8 @@ _PUBLISHED: dict[str, Callable[[Sequence[Sheet], ReadingSettings], Reading | Non
     "risk_free_curve": read_eiopa,
     "ngfs": read_nigem,
     "fund_positions": read_tripartite,
+    "market_factor": read_french,
+    "stock_returns": read_prices,
 }
 SAME_RATE = 1e-5
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 Kind = Literal[
-    "text", "number", "integer", "date", "boolean", "country", "currency", "nace", "sector", "gics"
+    "text", "number", "integer", "date", "boolean", "country", "currency", "nace", "sector", "gics", "rating"
 ]
 Presence = Literal["filled", "blanks", "optional"]
 """Every cell has a value; the column must be there but cells may be blank; the column may be left out."""
@@ -65,6 +65,16 @@ def integer(description: str, low: int, high: int, presence: Presence = "filled"
 
 def rate(description: str, low: float, high: float, presence: Presence = "filled") -> pa.Column:
     return number(description, low, high, presence, hint=" Write it as a decimal: 0.025 for 2.5%.")
+
+
+def numbers(**descriptions: str) -> dict[str, pa.Column]:
+    return {name: number(description) for name, description in descriptions.items()}
+
+
+def aliased(original: pa.Column, *aliases: str) -> pa.Column:
+    """The column, also read under these headers from a file that does not have its own."""
+    original.metadata = facts(original) | {"aliases": aliases}
+    return original
 
 
 def rule(blamed: str, cause: str, holds: Callable[[pd.DataFrame], pd.Series]) -> pa.Check:

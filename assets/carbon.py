@@ -1,0 +1,62 @@
+"""The carbon factor study."""
+
+from pandas import DataFrame
+
+from climate_orsa.assets.equities import needs
+from climate_orsa.assets.stage import Run, Tables, stage
+from climate_orsa.models.carbon.betas import beta_table, sector_table
+from climate_orsa.models.carbon.factor import carbon_scores, factor_statistics, factor_table
+from climate_orsa.models.carbon.shocks import shock_tables
+from climate_orsa.models.equities.history import panel
+
+
+@stage(
+    "carbon", ["carbon_scores", "bmg_factor", "factor_statistics", "factor_betas", "sector_betas"], ["carbon"]
+)
+def estimate_carbon_betas(
+    run: Run,
+    companies: DataFrame,
+    esg_ratings: DataFrame,
+    monthly_returns: DataFrame,
+    market_factor: DataFrame,
+    reference_factor: DataFrame,
+) -> Tables:
+    """Build the brown-minus-green factor, and filter each company's sensitivity to it."""
+    needs(
+        companies=companies,
+        esg_ratings=esg_ratings,
+        stock_returns=monthly_returns,
+        market_factor=market_factor,
+    )
+    settings, returns = run.settings.carbon, panel(monthly_returns)
+    scores = carbon_scores(companies, esg_ratings, returns, settings, run.notify)
+    factor = factor_table(scores, returns, market_factor, reference_factor, run.notify)
+    betas, drifts = beta_table(returns, factor, settings, run.notify)
+    return {
+        "carbon_scores": scores,
+        "bmg_factor": factor,
+        "factor_statistics": DataFrame(
+            (factor_statistics(factor) | drifts).items(), columns=["statistic", "value"]
+        ),
+        "factor_betas": betas,
+        "sector_betas": sector_table(betas, companies),
+    }
+
+
+@stage(
+    "carbon", ["carbon_shocks", "company_carbon_shocks", "portfolio_carbon_shocks"], ["carbon", "valuation"]
+)
+def simulate_carbon_shocks(
+    run: Run,
+    factor_betas: DataFrame,
+    bmg_factor: DataFrame,
+    companies: DataFrame,
+    equity_portfolio: DataFrame,
+) -> Tables:
+    """Simulate a year with and without the factor, in normal times and in a crisis."""
+    needs(factor_betas=factor_betas)
+    settings, valuation = run.settings.carbon, run.settings.valuation
+    paths = valuation.study_paths(settings.paths)
+    return shock_tables(
+        factor_betas, bmg_factor, companies, equity_portfolio, settings, paths, valuation.seed, run.notify
+    )
