@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: setup demo ui test lint docs pin
+.PHONY: setup demo ui test lint bench docs pin
 
 setup: $(READY)
 
@@ -25,6 +25,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python benchmarks/equity_studies.py
 
 # The reference pages that come from the schemas and the settings.
 docs: $(READY)

@@ -25,6 +25,11 @@ def _values(column: pa.Column) -> str:
     return str(known["kind"]) + (f", {known['bounds']}" if known.get("bounds", "finite") != "finite" else "")
 
 
+def _meaning(column: pa.Column) -> str:
+    aliases = ", ".join(f"`{alias}`" for alias in facts(column).get("aliases", ()))
+    return str(column.description) + (f" Also read under {aliases}." if aliases else "")
+
+
 def _introduction(name: str, schema: pa.DataFrameSchema) -> str:
     key = f" One row for each {', '.join(f'`{part}`' for part in schema.unique)}." if schema.unique else ""
     return f"## {name}\n\n{schema.description}{key}"
@@ -41,7 +46,7 @@ def inputs() -> Iterator[str]:
         yield _grid(
             ["Column", "Needed", "Values", "Meaning"],
             (
-                [f"`{label}`", _PRESENCE[facts(column)["presence"]], _values(column), str(column.description)]
+                [f"`{label}`", _PRESENCE[facts(column)["presence"]], _values(column), _meaning(column)]
                 for label, column in schema.columns.items()
             ),
         )

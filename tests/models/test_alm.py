@@ -156,9 +156,9 @@ def test_bonds_are_sold_shortest_first_and_their_gain_goes_to_the_capitalisation
     """A third of the portfolio must go, which is all of the short bond and none of the long one."""
     short, long = bond(50, 3, book_value=40), bond(100, 20, book_value=1)
     mix = "alm.target_mix={bonds=0.6666666666666666, cash=0.3333333333333334}"
-    year = results([short, long], [point(10)], market(1), mix, "projection.payout_ratio=0")["accounts"].loc[
-        2026
-    ]
+    year = results(
+        [short, long, holding("cash", 1e-9)], [point(10)], market(1), mix, "projection.payout_ratio=0"
+    )["accounts"].loc[2026]
     amortised = 40 + (short["nominal"] - 40) / 3
     assert year["bonds"] == pytest.approx(103)
     assert year["capitalisation_reserve"] == pytest.approx(51.5 - amortised)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from climate_orsa.tables import OUTPUTS
 from commands import orsa, published
 
 SCENARIOS = ["central", "orderly", "delayed", "sudden", "hot_house"]
@@ -71,3 +72,14 @@ def test_the_example_has_the_thesis_shape(demo):
     assert published(demo[0], "equity_indices")[["region", "sector"]].nunique().tolist() == [4, 55]
     assert len(published(demo[0], "model_points")) == 90
     assert holdings["market_value"].sum() == pytest.approx(9.2e9, rel=0.001)
+
+
+def test_both_equity_studies_are_published(demo):
+    for table in OUTPUTS.keys() - {"return_anomalies", "ngfs_deviations"}:
+        assert not published(demo[0], table).empty, table
+    assert published(demo[0], "jump_moments")["passed"].all()
+    assert published(demo[0], "carbon_shocks").set_index("gics_sector")["uplift"].idxmax() == "Energy"
+    holdings = published(demo[0], "exposures").query("asset_class in ('equity', 'participation', 'fund')")
+    assert published(demo[0], "equity_portfolio")["market_value"].sum() == pytest.approx(
+        holdings["market_value"].sum()
+    )

@@ -90,9 +90,10 @@ def test_an_unchanged_rerun_computes_and_releases_nothing(released):
 
 def test_results_do_not_depend_on_the_threads(first_run, project):
     orsa("run", project, *SHORT, "--set", "compute.threads=1")
-    pd.testing.assert_frame_equal(
-        published(project, "solvency"), published(first_run[0], "solvency"), check_exact=True
-    )
+    for table in ("solvency", "jump_var", "risk_contributions"):
+        pd.testing.assert_frame_equal(
+            published(project, table), published(first_run[0], table), check_exact=True
+        )
 
 
 def test_a_changed_file_gives_a_new_release(released):
@@ -100,6 +101,13 @@ def test_a_changed_file_gives_a_new_release(released):
     edit(released, "2025Q4/balance_sheet.csv", "receivables,60000000", "receivables,70000000")
     assert "Published release 2" in orsa("run", released, *SHORT).stdout
     assert published(released, "solvency")["assets"][0] == pytest.approx(before + 1e7)
+
+
+def test_a_new_rating_reruns_the_studies_but_not_the_valuations(released):
+    before = published(released, "jump_var")["var"]
+    edit(released, "common/company_entities.csv", ",D", ",G")
+    assert "Value each date" not in orsa("run", released, *SHORT).stderr
+    assert (published(released, "jump_var")["var"] > before).any()
 
 
 def test_select_computes_only_what_is_needed_and_does_not_publish(project):
@@ -188,7 +196,10 @@ def test_a_second_quarter_with_only_the_required_tables_joins_the_first(released
         shutil.copy(released / f"inputs/2025Q4/{table}.csv", new)
     holdings = pd.read_csv(released / "inputs/2025Q4/holdings.csv")
     holdings[~(holdings["maturity_date"] <= "2026-03-31")].to_csv(new / "holdings.csv", index=False)
-    assert "the portfolio runs off" in orsa("run", released, *SHORT).stderr
+    notices = orsa("run", released, *SHORT).stderr
+    assert "the portfolio runs off" in notices
+    assert "Skipped hazard_rates, entity_hazard_rates: there is no companies or esg_ratings data." in notices
+    assert set(published(released, "jump_var")["quarter"]) == {"2025Q4"}
     years = (
         published(released, "solvency").query("scenario == 'central'").groupby("quarter")["year"].agg(list)
     )

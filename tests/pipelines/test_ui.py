@@ -77,6 +77,9 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         "lookthrough",
         "generator",
         "solvency",
+        "equities",
+        "carbon",
+        "jumps",
         "publication",
     }
     assert {"path": ["exposures"]} in nodes["solvency"]["dependencyKeys"]
