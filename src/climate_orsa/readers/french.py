@@ -7,7 +7,7 @@ from itertools import takewhile
 
 import pandas as pd
 
-from climate_orsa.readers.blocks import block_at, cell_text, header_candidates
+from climate_orsa.readers.blocks import block_at, cell_text, header_candidates, header_key
 from climate_orsa.readers.cells import Reading, parse_columns
 from climate_orsa.readers.sheets import Sheet
 from climate_orsa.settings import ReadingSettings
@@ -18,8 +18,9 @@ _MISSING = (-99.99, -999.0)
 
 def read_french(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | None:
     sheet = sheets[0]
+    wanted = set(map(header_key, _COLUMNS.values()))
     headers = (
-        place for place, row in enumerate(header_candidates(sheet)) if set(_COLUMNS.values()) <= set(row)
+        place for place, row in enumerate(header_candidates(sheet)) if wanted <= set(map(header_key, row))
     )
     if (top := next(headers, None)) is None:
         return None

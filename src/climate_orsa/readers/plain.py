@@ -95,12 +95,12 @@ def read_plain(sheets: Sequence[Sheet], schema: pa.DataFrameSchema, settings: Re
     def named(columns: dict[str, int]) -> pd.DataFrame:
         return parsed[list(columns.values())].set_axis(list(columns), axis=1)
 
+    unused = ", ".join(text for place, text in enumerate(block.header) if text and place not in parsed)
+    fate = "are not used"
     if (kept := facts(schema).get("keeps_others")) and kept not in places:
-        places[kept] = len(block.header)
+        places[kept], fate = len(block.header), "are not ours, and can serve only as carbon.score"
         parsed[places[kept]] = _others_as_json(block, kinds, settings)
-        return Reading(named(places), f"plain table; {describe(block)}", headers)
-    unused = [text for place, text in enumerate(block.header) if text and place not in parsed]
-    notices = (f"{block.sheet.file}: these columns are not used: {', '.join(unused)}.",) if unused else ()
+    notices = (f"{block.sheet.file}: these columns {fate}: {unused}.",) if unused else ()
     if not years:
         return Reading(named(places), f"plain table; {describe(block)}", headers, notices)
     if (blank := named(years).isna().all(axis=1)).any():
