@@ -87,6 +87,9 @@ class LookthroughSettings(Section):
 
 
 class GeneratorSettings(Section):
+    setting: int = Field(default=1, ge=1, le=5)
+    """Equity in the solvency projection. 1: one index. 2: sectors with its volatility. 3: with their own.
+    4: brown doubled. 5: green halved."""
     displacement: float = Field(default=0.1, ge=0.01, le=1)
     """Displacement of the LIBOR market model: forwards stay above minus this."""
     factors: int = Field(default=3, ge=1, le=6)
@@ -271,6 +274,60 @@ class ScreenSettings(Section):
     """Share of each sector, by carbon intensity, that is not sustainable."""
 
 
+class SectorSettings(Section):
+    paths: int = Field(default=5000, ge=20, le=100_000, multiple_of=2)
+    """Paths of the valuation by sector, and of `orsa export`."""
+    horizon: int = Field(default=30, ge=1, le=100)
+    """Their length in years."""
+    adjusted_pairs: int = Field(default=8, ge=1)
+    """How many correlations setting 3 moves. It takes more if these are not enough."""
+    brown: str | None = None
+    """The NACE group whose volatility setting 4 doubles. Unset: the one with the worst shock."""
+    green: str | None = None
+    """The one whose volatility setting 5 halves. Unset: the one with the mildest shock."""
+    volatility_shock: float = Field(default=0.25, ge=-1, le=5)
+    """Relative rise in volatility in the sensitivities."""
+
+
+class SovereignSettings(Section):
+    baseline: str = "Current Policies"
+    """The scenario of energy_pathways that today's prices expect."""
+    measure: Literal["output", "market_share"] = "output"
+    """Shocks are to a variable's `output`, or to its `market_share` of the variable above it."""
+    distribution: Literal["uniform", "normal"] = "uniform"
+    """Of a country's own fiscal shocks: `uniform` or `normal`."""
+    width: float = Field(default=1.0, gt=0)
+    """The uniform's width, or the normal's standard deviation. The impacts fall as it grows."""
+    mild_loss_given_default: float = Field(default=0.2, gt=0, lt=1)
+    """Share of the principal lost in the mild market condition."""
+    mild_elasticity: float = Field(default=0.2, ge=0, le=10)
+    """Of fiscal assets to gross value added, in that condition."""
+    adverse_loss_given_default: float = Field(default=0.4, gt=0, lt=1)
+    """The same in the adverse condition."""
+    adverse_elasticity: float = Field(default=0.5, ge=0, le=10)
+    """The same in the adverse condition."""
+    default_correlation: Share = 0.5
+    """Between countries, in the Gaussian copula of the climate value at risk."""
+    confidence: Confidence = 0.95
+    """Of that value at risk."""
+    paths: int = Field(default=20_000, ge=100, le=1_000_000)
+    """Of its simulation."""
+    pathways: dict[str, str] | None = None
+    """The pathway of each projected scenario that has no spread path. Unset: the one of the same name."""
+    projected_model: str | None = None
+    """The model whose climate spreads the projection takes. Unset: the mean of them all."""
+    projected_condition: Literal["mild", "adverse"] = "adverse"
+    """And their market condition: `mild` or `adverse`."""
+
+    @property
+    def conditions(self) -> dict[str, tuple[float, float]]:
+        """Loss given default and elasticity."""
+        return {
+            "mild": (self.mild_loss_given_default, self.mild_elasticity),
+            "adverse": (self.adverse_loss_given_default, self.adverse_elasticity),
+        }
+
+
 class ComputeSettings(Section):
     threads: int | None = Field(default=None, ge=1, le=1024)
     """Threads for the valuations. Unset: one for each core. Results do not depend on it."""
@@ -292,4 +349,6 @@ class Settings(Section):
     carbon: CarbonSettings = CarbonSettings()
     jump: JumpSettings = JumpSettings()
     screen: ScreenSettings = ScreenSettings()
+    sectors: SectorSettings = SectorSettings()
+    sovereign: SovereignSettings = SovereignSettings()
     compute: ComputeSettings = ComputeSettings()

@@ -66,6 +66,11 @@ def activity_span(code: str) -> Span:
     return _code_span(code, _DIVISIONS_REV_2, _DIVISIONS_REV_2_1)
 
 
+def split_codes(text: str) -> list[str]:
+    """The codes in a cell that may list several, as in `B06; C19`."""
+    return [code.strip() for code in re.split(r"[;,/|]|\s(?=[A-Za-z])", text) if code.strip()] or [text]
+
+
 @cache
 def sector_span(label: str) -> Span:
     """What a scenario's sector covers: a code or a range such as C10-C12 or R_S, with Rev. 2 letters."""

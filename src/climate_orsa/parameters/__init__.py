@@ -31,7 +31,16 @@ def jump_rules() -> JumpRules:
     return JumpRules.model_validate(_figures("esg_jumps"))
 
 
-def eiopa_equity_shocks() -> pd.DataFrame:
-    """Columns: sector, index_weight, shock."""
-    with (files(__name__) / "eiopa_2022_equity.csv").open() as file:
+def _table(name: str) -> pd.DataFrame:
+    with (files(__name__) / f"{name}.csv").open() as file:
         return pd.read_csv(file, comment="#")
+
+
+def eiopa_equity_shocks() -> pd.DataFrame:
+    """Columns: sector, index_weight, shock, paper_1, paper_2."""
+    return _table("eiopa_2022_equity")
+
+
+def climafin_shocks() -> pd.DataFrame:
+    """Columns: country, maturity, value_change."""
+    return _table("climafin_shocks")

@@ -1,6 +1,7 @@
 """Market-consistent valuation of a company, as it stands or after a shock."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -112,6 +113,16 @@ class Valuer:
         self.scenarios = self._generate(curve)
         """The paths on `curve`, before any moment matching."""
         self._markets = self._market_paths(self.scenarios)
+
+    def with_equity(self, growth: FloatArray) -> "Valuer":
+        """The same valuer on the same rates, with other equity returns as multiples of the return on cash."""
+        other, draws = copy(self), replace(self._basis.draws, equity=growth)
+        other._basis, other.scenarios = (
+            replace(self._basis, draws=draws),
+            replace(self.scenarios, draws=draws),
+        )
+        other._markets = other._market_paths(other.scenarios)
+        return other
 
     def value(self, shock: Shock | None = None) -> Valuation:
         books, contracts, management, markets, assets, paid_at_once = self.prepared(shock or Shock())

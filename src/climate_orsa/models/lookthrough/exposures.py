@@ -18,7 +18,7 @@ LONGEST_BOND = 100
 STALE_DAYS = 92
 
 _TEXT = ["asset_id", "segment", "asset_class", "instrument_id", "currency", "country", "region", "nace"]
-_TEXT += ["gics_sector", "company_id", "equity_type"]
+_TEXT += ["gics_sector", "company_id", "equity_type", "holder"]
 _NUMBERS = ["market_value", "book_value", "credit_quality_step", "duration", "spread_duration", "nominal"]
 _NUMBERS += ["coupon_rate", "coupon_frequency", "maturity"]
 _FLAGS = ["in_fund", "covered"]
@@ -71,7 +71,7 @@ def _inside_funds(
     holdings: pd.DataFrame, funds: Funds, valuation_date: date, settings: LookthroughSettings, notify: Notify
 ) -> pd.DataFrame:
     held = holdings.loc[
-        holdings["asset_class"] == "fund", ["asset_id", "segment", "market_value", "book_value"]
+        holdings["asset_class"] == "fund", ["asset_id", "segment", "holder", "market_value", "book_value"]
     ]
     if held.empty:
         return _uniform(held)

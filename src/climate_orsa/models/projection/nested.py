@@ -1,25 +1,22 @@
 """The nested projection: each scenario year by year, with a full assessment at every date."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from climate_orsa.errors import InputError, Notify
-from climate_orsa.models.alm.company import Company, management_of, match_unit_linked, opening_company
-from climate_orsa.models.alm.policies import Behaviour, check_behaviour
+from climate_orsa.errors import Notify
 from climate_orsa.models.alm.portfolio import EQUITY
 from climate_orsa.models.alm.rules import FrenchRules
-from climate_orsa.models.alm.valuation import Basis
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.climate.paths import ScenarioPaths
 from climate_orsa.models.climate.rates import central_inflation
 from climate_orsa.models.curves.curve import Curve
 from climate_orsa.models.lookthrough.returns import Returns, exposure_returns
 from climate_orsa.models.projection.assessment import Assessment, Row, Task, assess, check_row
+from climate_orsa.models.projection.opening import Insurer, Opening
 from climate_orsa.models.projection.real_world import RealWorld, YearResult
-from climate_orsa.models.scenarios.generator import RiskNeutralModel, draw
+from climate_orsa.models.scenarios.generator import RiskNeutralModel
 from climate_orsa.models.scenarios.sampling import ROUNDING
 from climate_orsa.models.solvency.market import symmetric_adjustments
 from climate_orsa.models.solvency.risks import Risks
@@ -28,21 +25,6 @@ from climate_orsa.models.timeline import Timeline
 from climate_orsa.settings import Settings
 
 MapTasks = Callable[[Callable[[Task], Assessment], Sequence[Task]], Iterable[Assessment]]
-PLAUSIBLE_COVER = 0.8
-"""Least ratio of the general account's book value to euro provisions that is not taken for a unit error."""
-
-
-@dataclass(frozen=True)
-class Insurer:
-    """The tables of the same names."""
-
-    exposures: pd.DataFrame
-    nace_gics: pd.DataFrame
-    model_points: pd.DataFrame
-    new_business: pd.DataFrame
-    mortality: pd.DataFrame
-    lapse_rates: pd.DataFrame
-    balance_sheet: pd.DataFrame
 
 
 class NestedProjection:
@@ -62,29 +44,13 @@ class NestedProjection:
     ) -> None:
         self._nace_gics, self._timeline, self._rules = insurer.nace_gics, timeline, rules
         self._settings, self._notify = settings, notify
-        points, self._sales = insurer.model_points, _as_model_points(insurer.new_business)
-        if self._sales.empty:
+        self._opening = Opening.of(insurer, today, rules, french, settings.alm, notify)
+        if self._opening.sales.empty:
             notify("There is no new_business table: the portfolio runs off.")
         if timeline.valuation_date.replace(year=timeline.end_year) > rules.last_day:
             notify(f"The {rules.name} rules end on {rules.last_day}, but are used for later dates too.")
-        for table in (points, self._sales):
-            check_behaviour(table, insurer.mortality, insurer.lapse_rates)
-        self._exposures = match_unit_linked(
-            insurer.exposures, points, settings.alm.unit_linked_tolerance, notify
-        )
-        behaviour = Behaviour.of(insurer.mortality, insurer.lapse_rates)
-        self.opening = opening_company(
-            self._exposures, points, behaviour, insurer.balance_sheet, today, french
-        )
-        _check_opening(self.opening, self._sales)
-        self._risks = Risks.of(self._exposures, rules)
-
-        valuation = settings.valuation
-        management = management_of(
-            self.opening.portfolio, today, settings.alm, french, rules.life.lapse_down_limit
-        )
-        draws = draw(model, valuation.paths_used, valuation.horizon, valuation.seed)
-        self.basis = Basis(model, draws, management, settings.alm.competitor_margin)
+        self._risks, valuation = Risks.of(self._opening.exposures, rules), settings.valuation
+        self.basis = self._opening.basis(model, valuation.paths_used, valuation.horizon, valuation.seed)
         times = timeline.times[0] + np.arange(len(timeline.times) + valuation.horizon)
         self._central_inflation = central_inflation(scenario_macro, times, settings.central)
 
@@ -119,13 +85,13 @@ class NestedProjection:
         """What is to be assessed at each date of one scenario, and the years in between."""
         settings, risks = self._settings, self._risks
         returns = exposure_returns(
-            self._exposures, paths, self._nace_gics, settings.lookthrough.gics_method, self._notify
+            self._opening.exposures, paths, self._nace_gics, settings.lookthrough.gics_method, self._notify
         )
         default_rate = np.array(self._rules.default.probability)[risks.step] * (risks.treatment != "exempt")
         companies, results = RealWorld(
-            opening=self.opening,
-            exposures=self._exposures,
-            new_business=self._sales,
+            opening=self._opening.company,
+            exposures=self._opening.exposures,
+            new_business=self._opening.sales,
             paths=paths,
             returns=returns,
             credit_loss=default_rate * settings.projection.loss_given_default,
@@ -158,7 +124,7 @@ class NestedProjection:
 
     def _symmetric_adjustments(self, returns: Returns) -> FloatArray:
         """The price of the insurer's own equity stands in for EIOPA's index."""
-        portfolio, settings = self.opening.portfolio, self._settings
+        portfolio, settings = self._opening.company.portfolio, self._settings
         equity = portfolio.value * (portfolio.slots.kind == EQUITY)
         growth = returns.grown(np.zeros(len(equity), np.int64), equity)[0] / (
             1 + settings.generator.dividend_yield
@@ -166,29 +132,6 @@ class NestedProjection:
         return symmetric_adjustments(
             np.cumprod([1.0, *growth]), settings.rules.symmetric_adjustment, self._rules.equity
         )
-
-
-def _as_model_points(new_business: pd.DataFrame) -> pd.DataFrame:
-    names = {
-        "euro_premium": "euro_reserve",
-        "unit_linked_premium": "unit_linked_reserve",
-        "term": "remaining_term",
-    }
-    return new_business.rename(columns=names).assign(seniority=0)
-
-
-def _check_opening(company: Company, sales: pd.DataFrame) -> None:
-    provisions = company.points["euro_reserve"].sum() + company.vintages.sum()
-    if company.portfolio.book_value < PLAUSIBLE_COVER * provisions:
-        raise InputError(
-            f"The euro segment of holdings has a book value of {company.portfolio.book_value:,.0f}, against "
-            f"euro provisions of {provisions:,.0f}. Check that holdings is complete and in the same unit."
-        )
-    buys_units = company.points["switch_to_units"].any() or sales[
-        ["unit_linked_reserve", "switch_to_units"]
-    ].any(axis=None)
-    if buys_units and not company.portfolio.unit_linked_value:
-        raise InputError("Premiums or switches go to units, but holdings has no unit_linked assets to buy.")
 
 
 def _accounts_row(task: Task, result: YearResult | None) -> Row:

@@ -67,6 +67,22 @@ def calibrate_rates(swaptions: pd.DataFrame, curve: Curve, settings: GeneratorSe
     return model(least_squares(misfit, start, bounds=(lower, upper), x_scale=upper - lower).x)
 
 
+def _interest_loadings(rates: LiborModel, curve: Curve, years: int) -> FloatArray:
+    """[year, end, factor]: how that year's draws move the log of the bank account at the end."""
+    return np.cumsum(rates.loadings(years, years) / (1 + curve.forwards()[:years, None]), axis=1, dtype=float)
+
+
+def implied_volatilities(
+    own: FloatArray, rates: LiborModel, curve: Curve, rate_correlation: float
+) -> FloatArray:
+    """For each whole-year maturity, of an index with the volatility `own` in each year."""
+    interest = _interest_loadings(rates, curve, len(own))
+    variance = (
+        np.cumsum(own**2) + 2 * rate_correlation * own @ interest[:, :, 0] + (interest**2).sum(axis=(0, 2))
+    )
+    return np.asarray(np.sqrt(variance / np.arange(1, len(own) + 1)))
+
+
 def calibrate_equity(
     options: pd.DataFrame, rates: LiborModel, curve: Curve, rate_correlation: float, notify: Notify
 ) -> FloatArray:
@@ -82,9 +98,7 @@ def calibrate_equity(
     ends = np.arange(1, years + 1)
     implied = np.interp(ends, [0, *maturity], [0, *(volatility**2 * maturity)])
     implied[-1] = volatility[-1] ** 2 * years
-    # interest[year, end, factor]: how that year's draws move the log of the bank account at the end.
-    interest = np.cumsum(rates.loadings(years, years) / (1 + curve.forwards()[:years, None]), axis=1)
-    own = np.zeros(years)
+    interest, own = _interest_loadings(rates, curve, years), np.zeros(years)
     for end in range(years):
         covariance = 2 * rate_correlation * own @ interest[:, end, 0]
         left = implied[end] - own @ own - covariance - (interest[:, end] ** 2).sum()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.scenarios.basket import Basket
 from climate_orsa.models.scenarios.dividends import dividend_yields
 from climate_orsa.models.scenarios.libor import LiborModel
 from climate_orsa.settings import GeneratorSettings
@@ -20,6 +21,11 @@ class RiskNeutralModel:
     equity_volatility: FloatArray
     """One for each year; the last holds from then on."""
     settings: GeneratorSettings
+    basket: Basket | None = None
+    """None for one equity index."""
+
+    def volatility_by_year(self, years: int) -> FloatArray:
+        return self.equity_volatility[np.minimum(np.arange(years), len(self.equity_volatility) - 1)]
 
     def to_table(self) -> pd.DataFrame:
         rows = [(name, None, value) for name, value in asdict(self.rates).items()]
@@ -30,11 +36,16 @@ class RiskNeutralModel:
         )
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame, settings: GeneratorSettings) -> "RiskNeutralModel":
+    def from_table(
+        cls, table: pd.DataFrame, settings: GeneratorSettings, basket: pd.DataFrame | None = None
+    ) -> "RiskNeutralModel":
         is_equity = table["parameter"] == EQUITY_VOLATILITY
         rates = table[~is_equity].set_index("parameter")["value"].to_dict()
         rates["factors"] = int(rates["factors"])
-        return cls(LiborModel(**rates), table[is_equity].sort_values("term")["value"].to_numpy(), settings)
+        equity = table[is_equity].sort_values("term")["value"].to_numpy()
+        return cls(
+            LiborModel(**rates), equity, settings, None if basket is None else Basket.from_table(basket)
+        )
 
 
 @dataclass(frozen=True)
@@ -47,14 +58,36 @@ class Draws:
     """Total return [path, year] as a multiple of the return on cash."""
     property: FloatArray
     dividend_yield: FloatArray
+    index_normals: FloatArray
+    """The draws behind the one equity index [path, year]."""
+
+
+def _antithetic(paths: int, years: int, size: int, seed: int, *stream: int) -> FloatArray:
+    """Each year has its own stream, so more paths or a longer horizon leave the earlier draws as they are."""
+    half = [
+        np.random.default_rng([seed, year, *stream]).standard_normal((paths // 2, size))
+        for year in range(years)
+    ]
+    return np.stack([np.stack(half, 1), -np.stack(half, 1)], axis=1).reshape(paths, years, size)
+
+
+def sector_growth(model: RiskNeutralModel, basket: Basket, draws: Draws, seed: int) -> FloatArray:
+    """Each sector's return [path, year, sector] as a multiple of the return on cash."""
+    paths, years = draws.index_normals.shape
+    own = _antithetic(paths, years, len(basket.sectors), seed, 3)
+    return basket.growth(draws.index_normals, own, model.volatility_by_year(years))
+
+
+def certain(model: RiskNeutralModel, years: int) -> tuple[RiskNeutralModel, Draws]:
+    """The model with no volatility, and its one path as a pair."""
+    settings = model.settings.model_copy(update={"property_volatility": 0.0, "dividend_volatility": 0.0})
+    still = RiskNeutralModel(replace(model.rates, a=0.0, b=0.0, d=0.0), np.zeros(1), settings)
+    return still, draw(still, 2, years, 0)
 
 
 def draw(model: RiskNeutralModel, paths: int, years: int, seed: int) -> Draws:
-    """Each year has its own stream, so more paths or a longer horizon leave the earlier draws as they are."""
     settings, factors = model.settings, model.rates.factors
-    shape = (paths // 2, factors + 3)
-    half = np.stack([np.random.default_rng([seed, year]).standard_normal(shape) for year in range(years)], 1)
-    normals = np.stack([half, -half], axis=1).reshape(paths, years, factors + 3)
+    normals = _antithetic(paths, years, factors + 3, seed)
 
     def correlated(leader: FloatArray, correlation: float, own: int) -> FloatArray:
         return correlation * leader + float(np.sqrt(1 - correlation**2)) * normals[:, :, factors + own]
@@ -62,15 +95,19 @@ def draw(model: RiskNeutralModel, paths: int, years: int, seed: int) -> Draws:
     equity = correlated(normals[:, :, 0], settings.equity_rate_correlation, 0)
     property_ = correlated(equity, settings.equity_property_correlation, 1)
     dividend = correlated(equity, settings.equity_dividend_correlation, 2)
-    volatility = model.equity_volatility[np.minimum(np.arange(years), len(model.equity_volatility) - 1)]
-    return Draws(
+    volatility = model.volatility_by_year(years)
+    draws = Draws(
         rates=np.ascontiguousarray(normals[:, :, :factors]),
         equity=np.exp(volatility * equity - volatility**2 / 2),
         property=np.exp(settings.property_volatility * property_ - settings.property_volatility**2 / 2),
         dividend_yield=dividend_yields(
             dividend, settings.dividend_yield, settings.dividend_reversion, settings.dividend_volatility
         ),
+        index_normals=equity,
     )
+    if model.basket is None:
+        return draws
+    return replace(draws, equity=sector_growth(model, model.basket, draws, seed) @ model.basket.weights)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Martingale and market-consistency tests of a scenario set, before any moment matching."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -34,9 +35,17 @@ class Comparison(NamedTuple):
     def passed(self) -> FloatArray:
         return np.asarray(abs(self.simulated - self.expected) <= self.limit)
 
+    def to_table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._asdict() | {"passed": self.passed})
 
-def martingale_tests(scenarios: ScenarioSet) -> list[Comparison]:
-    """Each asset's mean deflated value, as a multiple of today's price, at the end of each year."""
+
+def martingale_tests(
+    scenarios: ScenarioSet, families: int = 1, only: Collection[str] = ()
+) -> list[Comparison]:
+    """Each asset's mean deflated value, as a multiple of today's price, at the end of each year.
+
+    Here and below, `families` is how many such sets of tests must pass together.
+    """
     deflator = scenarios.deflator[:, 1:]
     years = np.arange(1.0, deflator.shape[1] + 1)
     bond = scenarios.prices[:, 1:, TESTED_BOND]
@@ -46,9 +55,10 @@ def martingale_tests(scenarios: ScenarioSet) -> list[Comparison]:
         "equity": deflator * np.cumprod(scenarios.cash * scenarios.draws.equity, axis=1),
         "property": deflator * np.cumprod(scenarios.cash * scenarios.draws.property, axis=1),
     }
-    width = critical_value(len(deflated) * len(years), len(deflator) // 2)
+    width = critical_value(families * len(deflated) * len(years), len(deflator) // 2)
     tests = []
-    for name, values in deflated.items():
+    for name in only or deflated:
+        values = deflated[name]
         pairs = pair_means(values)
         # A sample that misses the right tail understates its own error, so the error of a lognormal with the
         # same log-variance is the least that is used.
@@ -61,7 +71,9 @@ def martingale_tests(scenarios: ScenarioSet) -> list[Comparison]:
     return tests
 
 
-def swaption_test(scenarios: ScenarioSet, model: RiskNeutralModel, swaptions: pd.DataFrame) -> Comparison:
+def swaption_test(
+    scenarios: ScenarioSet, model: RiskNeutralModel, swaptions: pd.DataFrame, families: int = 1
+) -> Comparison:
     """Normal volatilities implied by simulated at-the-money straddles, against the fitted ones."""
     expiry, tenor = swaptions["expiry"].to_numpy(int), swaptions["tenor"].to_numpy(int)
     curve, deflator = scenarios.curve, scenarios.deflator
@@ -75,11 +87,13 @@ def swaption_test(scenarios: ScenarioSet, model: RiskNeutralModel, swaptions: pd
         samples[:, column] = straddle / annuity / np.sqrt(2 * start / np.pi)
     pairs = pair_means(samples)
     fitted = swaption_volatilities(model.rates, curve, expiry, tenor)
-    limit = critical_value(len(expiry), len(pairs)) * standard_error(pairs) + APPROXIMATION * fitted
+    limit = (
+        critical_value(families * len(expiry), len(pairs)) * standard_error(pairs) + APPROXIMATION * fitted
+    )
     return Comparison("swaption", 1.0 * expiry, 1.0 * tenor, fitted, pairs.mean(axis=0), limit + ROUNDING)
 
 
-def equity_option_test(scenarios: ScenarioSet, options: pd.DataFrame) -> Comparison:
+def equity_option_test(scenarios: ScenarioSet, options: pd.DataFrame, families: int = 1) -> Comparison:
     """Volatilities implied by simulated at-the-money-forward puts, against the quotes at whole years."""
     options = options[options["maturity"] % 1 == 0]
     term, quoted = options["maturity"].to_numpy(int), options["implied_volatility"].to_numpy(float)
@@ -89,7 +103,7 @@ def equity_option_test(scenarios: ScenarioSet, options: pd.DataFrame) -> Compari
     )
     implied = 2 * ndtri((1 + pairs.mean(axis=0)) / 2) / np.sqrt(term)
     vega = (2 * ndtr((quoted + 1e-6) * np.sqrt(term) / 2) - 2 * ndtr(quoted * np.sqrt(term) / 2)) / 1e-6
-    limit = critical_value(max(len(term), 1), len(pairs)) * standard_error(pairs) / vega
+    limit = critical_value(families * max(len(term), 1), len(pairs)) * standard_error(pairs) / vega
     limit += APPROXIMATION * quoted + ROUNDING
     return Comparison("equity_option", 1.0 * term, np.full(len(term), np.nan), quoted, implied, limit)
 
@@ -113,4 +127,4 @@ def generator_checks(
         limit=np.full(len(swaptions), SWAPTION_FIT),
     )
     tests = [*martingale_tests(scenarios), fit, simulated, equity_option_test(scenarios, options)]
-    return pd.concat([pd.DataFrame(test._asdict() | {"passed": test.passed}) for test in tests])
+    return pd.concat([test.to_table() for test in tests])

@@ -1,0 +1,89 @@
+"""The insurer at the valuation date, checked and ready to be valued or projected."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from climate_orsa.errors import InputError, Notify
+from climate_orsa.models.alm.company import Company, management_of, match_unit_linked, opening_company
+from climate_orsa.models.alm.policies import Behaviour, check_behaviour
+from climate_orsa.models.alm.rules import FrenchRules
+from climate_orsa.models.alm.state import Management
+from climate_orsa.models.alm.valuation import Basis
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.scenarios.generator import RiskNeutralModel, draw
+from climate_orsa.models.solvency.rules import Rules
+from climate_orsa.settings import AlmSettings
+
+PLAUSIBLE_COVER = 0.8
+"""Least ratio of the general account's book value to euro provisions that is not taken for a unit error."""
+
+
+@dataclass(frozen=True)
+class Insurer:
+    """The tables of the same names."""
+
+    exposures: pd.DataFrame
+    nace_gics: pd.DataFrame
+    model_points: pd.DataFrame
+    new_business: pd.DataFrame
+    mortality: pd.DataFrame
+    lapse_rates: pd.DataFrame
+    balance_sheet: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Opening:
+    exposures: pd.DataFrame
+    """With the unit-linked ones matched to their reserves."""
+    company: Company
+    sales: pd.DataFrame
+    """A year's new business, as model points."""
+    management: Management
+    competitor_margin: float
+
+    @classmethod
+    def of(
+        cls,
+        insurer: Insurer,
+        curve: Curve,
+        rules: Rules,
+        french: FrenchRules,
+        settings: AlmSettings,
+        notify: Notify,
+    ) -> "Opening":
+        points, sales = insurer.model_points, _as_model_points(insurer.new_business)
+        for table in (points, sales):
+            check_behaviour(table, insurer.mortality, insurer.lapse_rates)
+        exposures = match_unit_linked(insurer.exposures, points, settings.unit_linked_tolerance, notify)
+        behaviour = Behaviour.of(insurer.mortality, insurer.lapse_rates)
+        company = opening_company(exposures, points, behaviour, insurer.balance_sheet, curve, french)
+        _check_opening(company, sales)
+        management = management_of(company.portfolio, curve, settings, french, rules.life.lapse_down_limit)
+        return cls(exposures, company, sales, management, settings.competitor_margin)
+
+    def basis(self, model: RiskNeutralModel, paths: int, horizon: int, seed: int) -> Basis:
+        return Basis(model, draw(model, paths, horizon, seed), self.management, self.competitor_margin)
+
+
+def _as_model_points(new_business: pd.DataFrame) -> pd.DataFrame:
+    names = {
+        "euro_premium": "euro_reserve",
+        "unit_linked_premium": "unit_linked_reserve",
+        "term": "remaining_term",
+    }
+    return new_business.rename(columns=names).assign(seniority=0)
+
+
+def _check_opening(company: Company, sales: pd.DataFrame) -> None:
+    provisions = company.points["euro_reserve"].sum() + company.vintages.sum()
+    if company.portfolio.book_value < PLAUSIBLE_COVER * provisions:
+        raise InputError(
+            f"The euro segment of holdings has a book value of {company.portfolio.book_value:,.0f}, against "
+            f"euro provisions of {provisions:,.0f}. Check that holdings is complete and in the same unit."
+        )
+    buys_units = company.points["switch_to_units"].any() or sales[
+        ["unit_linked_reserve", "switch_to_units"]
+    ].any(axis=None)
+    if buys_units and not company.portfolio.unit_linked_value:
+        raise InputError("Premiums or switches go to units, but holdings has no unit_linked assets to buy.")

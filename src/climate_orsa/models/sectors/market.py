@@ -1,0 +1,80 @@
+"""The sectors' parameters, and the five settings of the generator that are built from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.errors import InputError, Notify
+from climate_orsa.models.scenarios.basket import Basket
+from climate_orsa.models.sectors.adjustment import adjusted_correlations
+from climate_orsa.models.sectors.history import correlation_table
+from climate_orsa.settings import SectorSettings
+
+SETTINGS = (1, 2, 3, 4, 5)
+ALLOCATIONS = ("paper_1", "paper_2", "own")
+
+
+@dataclass(frozen=True)
+class SectorMarket:
+    """The tables `sector_parameters` and `sector_correlations`."""
+
+    parameters: pd.DataFrame
+    correlations: pd.DataFrame
+
+    @classmethod
+    def fit(
+        cls, groups: pd.DataFrame, logs: pd.DataFrame, target: float, pairs: int, notify: Notify
+    ) -> "SectorMarket":
+        """`groups` has each NACE group's index weight, shock and allocations; `logs` is [month, sector]."""
+        table = groups.set_index("sector")
+        weights, volatility = table.loc[logs.columns, "index_weight"].to_numpy(), logs.std() * np.sqrt(12)
+        historical = logs.corr().to_numpy()
+        matrix, scale = adjusted_correlations(historical, weights, volatility.to_numpy(), target, pairs), 1.0
+        if matrix is None:
+            matrix, scale = (
+                historical,
+                target / np.sqrt((weights * volatility) @ historical @ (weights * volatility)),
+            )
+            notify(
+                f"No correlations give the sectors the index's implied volatility of {target:.1%}. "
+                f"Settings 3 to 5 keep the historical ones, and multiply every volatility by {scale:.2f}."
+            )
+        elif (moved := (matrix != historical).sum() // 2) > pairs:
+            notify(f"It takes {moved} correlations, not {pairs}, to meet the index's implied volatility.")
+        table = table.assign(volatility=volatility, adjusted_volatility=scale * volatility)
+        return cls(table.reset_index(), correlation_table(logs).assign(adjusted=matrix.ravel()))
+
+    def allocation(self, name: str) -> pd.Series:
+        weights = self.parameters.set_index("sector")[name]
+        return weights / weights.sum()
+
+    def shock(self, allocation: str) -> float:
+        return float(self.allocation(allocation) @ self.parameters.set_index("sector")["shock"])
+
+    def basket(self, setting: int, allocation: str, settings: SectorSettings) -> Basket | None:
+        """None for setting 1. What is held in a group with no constituent moves like the whole index."""
+        if setting == 1:
+            return None
+        if self.correlations.empty:
+            raise InputError(
+                f"Setting {setting} of the generator needs companies and stock_returns, for the sectors."
+            )
+        sectors = list(self.correlations["sector"].unique())
+        table, held = self.parameters.set_index("sector").loc[sectors], self.allocation(allocation)
+        weights = held[sectors] + held.drop(sectors).sum() * table["index_weight"]
+        volatility = table["adjusted_volatility"].copy()
+        for number, name, usual, factor in (
+            (4, settings.brown, table["shock"].idxmin(), 2.0),
+            (5, settings.green, table["shock"].idxmax(), 0.5),
+        ):
+            if name not in (None, *sectors):
+                raise InputError(f"sectors.brown and sectors.green must be among: {', '.join(sectors)}.")
+            volatility[name or usual] *= factor if setting == number else 1.0
+        matrix = (
+            self.correlations["correlation" if setting == 2 else "adjusted"]
+            .to_numpy(float)
+            .reshape(len(sectors), -1)
+        )
+        own = None if setting == 2 else volatility.to_numpy(float)
+        return Basket(sectors, weights.to_numpy(float), table["index_weight"].to_numpy(float), own, matrix)

@@ -1,0 +1,1 @@
+"""Climate transition risk in sovereign bonds (CLIMAFIN: Battiston, Monasterolo and others)."""

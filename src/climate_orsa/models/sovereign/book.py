@@ -1,0 +1,69 @@
+"""The government bonds among the exposures: each bond once, and who holds how much of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from climate_orsa.errors import Skipped
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.lookthrough.exposures import bond_cash_flows
+
+INSURER = "insurer"
+"""The holder of lines that name none."""
+SHORTEST_MATURITY = 1 / 12
+_BOND = ["asset_id", "instrument_id", "country", "maturity", "coupon_rate", "coupon_frequency"]
+
+
+@dataclass(frozen=True)
+class SovereignBook:
+    bonds: pd.DataFrame
+    """Their terms for a nominal of 1, their `price` for that, and the `value` held."""
+    holders: list[str]
+    held: "csr_array[np.float64]"
+    """Market values [holder, bond]."""
+
+    @classmethod
+    def of(cls, exposures: pd.DataFrame, curve: Curve) -> "SovereignBook":
+        """A bond inside a fund becomes a zero-coupon bond of its duration, at its country's mean spread."""
+        rows = exposures[(exposures["asset_class"] == "government_bond") & (exposures["market_value"] != 0)]
+        if not rows["market_value"].sum() > 0:
+            raise Skipped("the insurer holds no government bonds")
+        rows = rows.fillna(
+            {
+                "maturity": rows["spread_duration"].clip(lower=SHORTEST_MATURITY),
+                "coupon_rate": 0.0,
+                "coupon_frequency": 0.0,
+                "holder": INSURER,
+                "country": "unknown",
+            }
+        )
+        groups = rows.groupby(_BOND, dropna=False, sort=False)
+        bonds = (
+            groups[["market_value", "nominal"]]
+            .sum(min_count=1)
+            .reset_index()
+            .rename(columns={"market_value": "value"})
+        )
+        bonds = bonds.assign(price=bonds["value"] / bonds["nominal"], nominal=1.0)
+        priced = bonds[bonds["price"].notna()]
+        spread, duration = bond_cash_flows(priced).spreads(curve, priced["price"].to_numpy())
+        weight = priced["value"] * duration
+        mean = (weight * spread).groupby(priced["country"]).sum() / weight.groupby(priced["country"]).sum()
+        implied = curve.discount(bonds["maturity"]) * np.exp(
+            -bonds["country"].map(mean).astype(float).fillna(0) * bonds["maturity"]
+        )
+        holder, holders = rows["holder"].factorize()
+        held = csr_array((rows["market_value"].to_numpy(float), (holder, groups.ngroup().to_numpy())))
+        return cls(bonds.fillna({"price": implied}), list(holders), held)
+
+    def by_holder(self, changes: FloatArray) -> pd.DataFrame:
+        """From relative changes by bond, NaN where there is none. Such bonds are counted, and not shocked."""
+        value = self.held @ np.ones(len(changes))
+        table = pd.DataFrame(
+            {"holder": self.holders, "value": value, "uncovered_value": self.held @ np.isnan(changes)}
+        )
+        table["shocked_value"] = value + self.held @ np.nan_to_num(changes)
+        return table.assign(impact=table["shocked_value"] / table["value"])

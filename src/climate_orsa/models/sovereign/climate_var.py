@@ -1,0 +1,66 @@
+"""Value at risk from correlated sovereign defaults, and the portfolio whose worst case is least bad."""
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.errors import Notify
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.equities.history import some
+from climate_orsa.models.equities.portfolio import AS_HELD
+from climate_orsa.models.sovereign.pricing import DefaultableBonds
+
+
+def candidate_weights(bonds: pd.DataFrame, candidates: pd.DataFrame, notify: Notify) -> dict[str, FloatArray]:
+    """Shares of value by bond. A country's weight is spread over its bonds as they are held."""
+    portfolios = {AS_HELD: (bonds["value"] / bonds["value"].sum()).to_numpy()}
+    for name, rows in candidates.groupby("portfolio", sort=False):
+        parts = [
+            bonds["value"] * (bonds[["asset_id", "country"]] == target).any(axis=1)
+            for target in rows["target"]
+        ]
+        absent = rows["target"][[not part.sum() > 0 for part in parts]]
+        if absent.empty:
+            weights = sum(
+                weight * part / part.sum() for weight, part in zip(rows["weight"], parts, strict=True)
+            )
+            portfolios[name] = np.asarray(weights / rows["weight"].sum())
+        else:
+            notify(f"The sovereign portfolio '{name}' is left out: no bond of {some(absent)} is held.")
+    return portfolios
+
+
+class Defaults:
+    """One uniform draw for each country and path, joined by a one-factor Gaussian copula.
+
+    A payment is missed if its country's draw is below the probability of default by its date. So a country
+    defaults on all its bonds at about the same time.
+    """
+
+    def __init__(self, countries: pd.Series, correlation: float, paths: int, seed: int) -> None:
+        self._country, names = countries.factorize(sort=True)
+        normals = np.random.default_rng([seed, 0, 4]).standard_normal((len(names) + 1, paths))
+        # Ranks stand in for the uniforms, which gives each country exactly its share of defaults.
+        draws = np.sqrt(correlation) * normals[0] + np.sqrt(1 - correlation) * normals[1:]
+        self._rank = np.argsort(np.argsort(draws))
+
+    def losses(self, bonds: DefaultableBonds, probability: FloatArray, portfolios: FloatArray) -> FloatArray:
+        """[portfolio, path], worst first: market value less what is received, as a share of market value."""
+        bond, (countries, paths) = bonds.flows.bond, self._rank.shape
+        missed_on = np.rint(bonds.defaulted_by(probability) * paths).astype(
+            int
+        )  # That many of the lowest ranks.
+        cell, at_risk = self._country[bond] * (paths + 1) + missed_on, bonds.at_risk
+        losses = []
+        for nominal in portfolios / bonds.prices:
+            steps = np.bincount(cell, nominal[bond] * at_risk, countries * (paths + 1)).reshape(countries, -1)
+            by_rank = steps.sum(axis=1, keepdims=True) - steps.cumsum(axis=1)
+            losses.append(
+                1 - nominal @ bonds.default_free + np.take_along_axis(by_rank, self._rank, 1).sum(axis=0)
+            )
+        return np.asarray(-np.sort(-np.array(losses)))
+
+
+def worst_cases(var: pd.DataFrame) -> pd.DataFrame:
+    """Each portfolio's largest value at risk over the models and scenarios, and which has the smallest."""
+    worst = var.loc[var.groupby(["market_condition", "portfolio"], sort=False)["var"].idxmax()]
+    return worst.assign(least_bad=worst["var"] == worst.groupby("market_condition")["var"].transform("min"))

@@ -1,0 +1,165 @@
+"""Sovereign bonds repriced under every model, policy scenario and market condition."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from climate_orsa.errors import Notify, Skipped
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.equities.history import some
+from climate_orsa.models.lookthrough.exposures import bond_cash_flows
+from climate_orsa.models.sovereign.book import SovereignBook
+from climate_orsa.models.sovereign.climate_var import Defaults, candidate_weights, worst_cases
+from climate_orsa.models.sovereign.pathways import Pathways
+from climate_orsa.models.sovereign.pricing import DefaultableBonds
+from climate_orsa.models.tails import tail_of
+from climate_orsa.models.timeline import Timeline
+from climate_orsa.settings import SovereignSettings
+
+RUN = ["model", "scenario", "market_condition"]
+TABLE_MATURITIES = [*range(1, 11), 15, 20]
+
+
+def shocked_probability(
+    probability: FloatArray, fiscal_shock: FloatArray, settings: SovereignSettings
+) -> FloatArray:
+    """The shock to fiscal assets moves the default threshold of a uniform or a normal idiosyncratic shock."""
+    shift = fiscal_shock / settings.width
+    if settings.distribution == "uniform":
+        return np.clip(probability - shift, 0, 1)
+    return np.asarray(ndtr(ndtri(probability) - shift))
+
+
+def _gva_shocks(
+    bonds: pd.DataFrame, pathways: Pathways, valuation_date: date, notify: Notify
+) -> Iterator[tuple[str, str, FloatArray]]:
+    """For each run that covers any bond, the shock at each bond's maturity."""
+    years = Timeline(valuation_date, valuation_date.year).times[0] + bonds["maturity"].to_numpy()
+    if late := bonds.loc[years > pathways.last_year, "value"].sum():
+        notify(f"Government bonds worth {late:,.0f} outlast energy_pathways, and take its last year's shock.")
+    countries = bonds.groupby("country").indices
+    for model, scenario in pathways.runs():
+        shock = np.empty(len(bonds))
+        for country, places in countries.items():
+            shock[places] = pathways.gva_shock(model, scenario, country, years[places])
+        if not (uncovered := bonds[np.isnan(shock)]).empty:
+            notify(
+                f"Government bonds worth {uncovered['value'].sum():,.0f} ({some(uncovered['country'])}) have "
+                f"no GVA shares or no pathway in {model}, and are not shocked."
+            )
+        if len(uncovered) < len(bonds):
+            yield model, scenario, shock
+
+
+def sovereign_tables(
+    book: SovereignBook,
+    pathways: Pathways,
+    candidates: pd.DataFrame,
+    curve: Curve,
+    valuation_date: date,
+    settings: SovereignSettings,
+    paths: int,
+    seed: int,
+    notify: Notify,
+) -> dict[str, pd.DataFrame]:
+    terms = book.bonds
+    if not (shocks := list(_gva_shocks(terms, pathways, valuation_date, notify))):
+        raise Skipped("no policy pathway covers a country whose bonds are held")
+    portfolios = candidate_weights(terms, candidates, notify)
+    weights, defaults = (
+        np.array(list(portfolios.values())),
+        Defaults(terms["country"], settings.default_correlation, paths, seed),
+    )
+    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    for condition, (loss, elasticity) in settings.conditions.items():
+        bonds = DefaultableBonds(
+            bond_cash_flows(terms), terms["maturity"].to_numpy(), terms["price"].to_numpy(), curve, loss
+        )
+        implied = bonds.default_probability
+        if floored := terms.loc[bonds.below_recovery, "value"].sum():
+            notify(
+                f"Government bonds worth {floored:,.0f} are below the {condition} recovery, and lose no more."
+            )
+        before = [
+            tail_of(losses, settings.confidence).var for losses in defaults.losses(bonds, implied, weights)
+        ]
+        for model, scenario, shock in shocks:
+            key = {"model": model, "scenario": scenario, "market_condition": condition}
+            shocked = shocked_probability(implied, elasticity * np.nan_to_num(shock), settings)
+            values = np.where(shocked == implied, bonds.prices, bonds.value(shocked))
+            impacts = terms.assign(
+                **key,
+                gva_shock=shock,
+                implied_pd=implied,
+                implied_annual_pd=1 - (1 - implied) ** (1 / terms["maturity"]),
+                residual_spread=bonds.residual_spread,
+                shocked_pd=shocked,
+                climate_spread=bonds.climate_spread(values),
+                shocked_value=terms["value"] * (values / bonds.prices),
+                covered=~np.isnan(shock),
+            )
+            tables["sovereign_impacts"].append(impacts)
+            tables["sovereign_holder_impacts"].append(
+                book.by_holder(values / bonds.prices - 1 + 0 * shock).assign(**key)
+            )
+            tails = pd.DataFrame(
+                tail_of(losses, settings.confidence) for losses in defaults.losses(bonds, shocked, weights)
+            )
+            tables["sovereign_var"].append(
+                tails.assign(**key, portfolio=list(portfolios), baseline_var=before)
+            )
+    whole = {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+    return whole | {
+        "sovereign_quartiles": _quartiles(whole["sovereign_holder_impacts"]),
+        "sovereign_worst_cases": worst_cases(whole["sovereign_var"]),
+        "sovereign_climate_spreads": _country_spreads(whole["sovereign_impacts"]),
+    }
+
+
+def _quartiles(holders: pd.DataFrame) -> pd.DataFrame:
+    """Over the holders of each model, and over all the models together."""
+    both = pd.concat([holders, holders.assign(model="all")])
+    levels = {"minimum": 0, "lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75, "maximum": 1}
+    impacts = both.groupby(RUN, sort=False)["impact"]
+    return pd.DataFrame({name: impacts.quantile(level) for name, level in levels.items()}).reset_index()
+
+
+def _country_spreads(impacts: pd.DataFrame) -> pd.DataFrame:
+    """Weighted by value and maturity, so that the one spread costs about what the bonds' own do."""
+    rows = impacts[impacts["covered"]]
+    weight = rows["value"].abs() * rows["maturity"]
+    sums = (
+        pd.DataFrame({"weight": weight, "spread": weight * rows["climate_spread"]})
+        .groupby([rows[key] for key in (*RUN, "country")], sort=False)
+        .sum()
+    )
+    return (sums["spread"] / sums["weight"]).reset_index(name="climate_spread")
+
+
+def country_table(impacts: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
+    """Value changes on a straight line in maturity, beside the paper's. Blank past the bonds held."""
+    rows = impacts[impacts["covered"] & (impacts["value"] != 0)]
+    keys = [rows[key] for key in (*RUN, "country")]
+    x, y = rows["maturity"], rows["shocked_value"] / rows["value"] - 1
+    groups = pd.DataFrame({"x": x, "y": y, "xx": x * x, "xy": x * y}).groupby(keys, sort=False)
+    lines = groups.mean().assign(longest=groups["x"].max())
+    variance = lines["xx"] - lines["x"] ** 2
+    lines["slope"] = ((lines["xy"] - lines["x"] * lines["y"]) / variance).where(variance > 1e-9, 0.0)
+    table = lines.reset_index().merge(pd.Series(TABLE_MATURITIES, name="maturity"), how="cross")
+    fitted = table["y"] + table["slope"] * (table["maturity"] - table["x"])
+    table["value_change"] = fitted.where(table["maturity"] <= np.ceil(table["longest"]))
+    return table.merge(paper.rename(columns={"value_change": "paper_value_change"}), how="left")
+
+
+def paper_impacts(book: SovereignBook, paper: pd.DataFrame) -> pd.DataFrame:
+    """Each holder under the paper's table, which is linear between its maturities and level outside them."""
+    changes = np.full(len(book.bonds), np.nan)
+    for country, rows in paper.groupby("country"):
+        mine = (book.bonds["country"] == country).to_numpy()
+        changes[mine] = np.interp(book.bonds["maturity"][mine], rows["maturity"], rows["value_change"])
+    return book.by_holder(changes)
