@@ -28,7 +28,7 @@ def open_funds(
     return {"exposures": exposures, "lookthrough_coverage": coverage_table(exposures, run.notify)}
 
 
-@stage("lookthrough", ["fund_values"], ["lookthrough", "projection"])
+@stage("solvency", ["fund_values"], ["lookthrough", "projection"])
 def shock_funds(
     run: Run,
     exposures: DataFrame,

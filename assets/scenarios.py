@@ -1,4 +1,4 @@
-"""Climate scenarios: which there are, and their curves, inflation, equity indices and spreads."""
+"""Climate scenarios: which there are, and their curves, inflation and equity indices."""
 
 from pandas import DataFrame
 
@@ -8,7 +8,6 @@ from climate_orsa.models.climate.equity import equity_table
 from climate_orsa.models.climate.ngfs import choose_runs, deviations
 from climate_orsa.models.climate.paths import curve_sets
 from climate_orsa.models.climate.rates import curve_tables, inflation_table, liquid_rates
-from climate_orsa.models.climate.spreads import spread_table
 from climate_orsa.models.curves.market import market_curve
 from climate_orsa.models.timeline import CENTRAL
 from climate_orsa.parameters import eiopa_equity_shocks, solvency_rules
@@ -61,22 +60,18 @@ def fill_inflation(
     return {"inflation_curves": table}
 
 
-@stage("curves", ["equity_indices", "spread_curves"], ["central", "projection"])
+@stage("curves", ["equity_indices"], ["central", "projection"])
 def fill_indices(
     run: Run,
     scenario_equity: DataFrame,
-    scenario_spreads: DataFrame,
     scenarios: DataFrame,
     ngfs_deviations: DataFrame,
     yield_curves: DataFrame,
 ) -> Tables:
-    """Give each scenario its equity indices and spreads for every year."""
+    """Give each scenario its equity indices for every year."""
     premium = run.settings.central.equity_premium
     returns = [curves.basic.spot[0] + premium for curves in curve_sets(yield_curves, CENTRAL)[:-1]]
     equity = equity_table(
         scenarios, scenario_equity, ngfs_deviations, returns, eiopa_equity_shocks(), run.timeline, run.notify
     )
-    return {
-        "equity_indices": equity,
-        "spread_curves": spread_table(scenarios, scenario_spreads, run.timeline, run.notify),
-    }
+    return {"equity_indices": equity}

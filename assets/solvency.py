@@ -6,7 +6,8 @@ from pandas import DataFrame
 
 from climate_orsa.assets.stage import Check, Run, Tables, stage
 from climate_orsa.models.climate.paths import ScenarioPaths
-from climate_orsa.models.projection.nested import Insurer, NestedProjection
+from climate_orsa.models.projection.nested import NestedProjection
+from climate_orsa.models.projection.opening import Insurer
 from climate_orsa.models.scenarios.generator import RiskNeutralModel
 from climate_orsa.parameters import french_rules, solvency_rules
 
@@ -41,6 +42,7 @@ def project_solvency(
     lapse_rates: DataFrame,
     balance_sheet: DataFrame,
     risk_neutral_model: DataFrame,
+    equity_basket: DataFrame,
     scenario_macro: DataFrame,
     yield_curves: DataFrame,
     inflation_curves: DataFrame,
@@ -55,7 +57,7 @@ def project_solvency(
             exposures, nace_gics, model_points, new_business, mortality, lapse_rates, balance_sheet
         ),
         today=scenarios[0].curves[0].basic,
-        model=RiskNeutralModel.from_table(risk_neutral_model, settings.generator),
+        model=RiskNeutralModel.from_table(risk_neutral_model, settings.generator, equity_basket),
         scenario_macro=scenario_macro,
         timeline=run.timeline,
         rules=solvency_rules(settings.rules.regime),

@@ -127,6 +127,28 @@ def read(
 
 
 @app.command()
+def export(
+    folder: Folder,
+    file: Annotated[Path, typer.Argument(help="Ending in .parquet or .csv.")],
+    quarter: Quarter = None,
+    overrides: Overrides = None,
+) -> None:
+    """Write the risk-neutral paths of generator.setting, for use in another ALM."""
+    from climate_orsa.pipelines import display, runs
+    from climate_orsa.pipelines.export import TABLES, check_suffix, export_scenarios
+    from climate_orsa.resources.project import Project
+
+    with _plain_errors():
+        check_suffix(file)
+        project, options = Project.open(folder), overrides or []
+        quarter = runs.input_quarter(project, quarter)
+        with display.progress_bar() as progress:
+            runs.run_quarter(project, quarter, options, TABLES, progress)
+        export_scenarios(project, quarter, project.settings(quarter, options), file)
+        print(f"Wrote the scenario set of {quarter} to {file}.")
+
+
+@app.command()
 def ui(
     folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000
 ) -> None:

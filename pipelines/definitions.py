@@ -24,7 +24,9 @@ with warnings.catch_warnings():
         lookthrough,
         publication,
         scenarios,
+        sectors,
         solvency,
+        sovereign,
     )
 
 PROJECT_VARIABLE = "ORSA_PROJECT"
@@ -42,7 +44,19 @@ def build_definitions(
     description = "From a quarter's files to its release. Tables that are up to date are reused."
     return dg.Definitions(
         assets=dg.load_assets_from_modules(
-            [inputs, scenarios, lookthrough, generator, solvency, equities, carbon, jumps, publication]
+            [
+                inputs,
+                scenarios,
+                lookthrough,
+                generator,
+                solvency,
+                equities,
+                carbon,
+                jumps,
+                sectors,
+                sovereign,
+                publication,
+            ]
         ),
         jobs=[dg.define_asset_job(MAIN_JOB, selection, description=description)],
         resources={

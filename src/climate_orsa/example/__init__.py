@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from climate_orsa.errors import InputError
-from climate_orsa.example import assets, companies, liabilities, market, scenarios, sectors
+from climate_orsa.example import assets, companies, liabilities, market, pathways, scenarios, sectors
 from climate_orsa.example.settings_file import settings_text
 from climate_orsa.settings import CurveSettings, ProjectSettings, Settings
 from climate_orsa.tables import INPUTS
@@ -16,14 +16,25 @@ SETTINGS = Settings(
     project=ProjectSettings(illustrative=True),
     curve=CurveSettings(ufr=market.UFR, volatility_adjustment=market.VOLATILITY_ADJUSTMENT),
 )
-COMMON_TABLES = ("nace_gics", "mortality", "lapse_rates", "company_entities", "sector_links", "what_ifs")
+COMMON_TABLES = (
+    "nace_gics",
+    "mortality",
+    "lapse_rates",
+    "company_entities",
+    "sector_links",
+    "what_ifs",
+    "energy_pathways",
+    "gva_shares",
+    "sovereign_candidates",
+)
 DOWNLOAD_FOLDERS = ("risk_free_curve", "ngfs", "fund_positions")
 
 _NOTE = """\
 # Illustrative inputs
 
 The insurer, its holdings, funds and contracts, the companies with their ratings and returns, the
-volatilities, the mortality table and the climate scenarios are made up.
+volatilities, the mortality table, the energy pathways, the shares of value added and the climate scenarios
+are made up.
 
 The scenarios are not ACPR's or NGFS's. The NACE to GICS table is model-labelled.
 
@@ -60,6 +71,7 @@ def example_tables(seed: int = SEED) -> dict[str, pd.DataFrame]:
         "lapse_rates": liabilities.lapse_rates(),
         "balance_sheet": liabilities.balance_sheet(),
         **companies.study_tables(rng, issuers),
+        **pathways.sovereign_tables(),
     }
     return {
         name: table[[column for column in INPUTS[name].columns if column in table]]

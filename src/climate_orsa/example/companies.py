@@ -1,7 +1,7 @@
 """Illustrative ratings and returns of the example's 400 fictional companies.
 
-Returns come from a market factor and a carbon factor, both more volatile in 2020, with carbon betas that
-drift around a level set by each company's exposure to the transition.
+Returns come from a market factor and a carbon factor, both more volatile in 2020, and a factor for each
+activity. Carbon betas drift around a level set by each company's exposure to the transition.
 """
 
 import numpy as np
@@ -59,10 +59,12 @@ def _returns(rng: Generator, companies: pd.DataFrame, carbon_beta: FloatArray) -
     """One company in ten is listed late."""
     count, turmoil = len(companies), np.where(MONTHS.year == 2020, 1.8, 1.0)
     market, carbon, noise = rng.standard_normal((3, len(MONTHS))) * turmoil
-    market, carbon = 0.005 + 0.04 * (market - market.mean()), 0.022 * (carbon - carbon.mean())
+    market, carbon = 0.006 + 0.055 * (market - market.mean()), 0.022 * (carbon - carbon.mean())
     risk_free = np.where(MONTHS.year < 2023, -0.0003, 0.0025)
     betas = carbon_beta + np.cumsum(rng.normal(0, 0.03, (len(MONTHS), count)), axis=0)
     own = rng.standard_normal((len(MONTHS), count)) * rng.uniform(0.035, 0.075, count)
+    activity, names = companies["nace"].factorize()
+    own += rng.normal(0, 0.03, (len(MONTHS), len(names)))[:, activity]
     values = risk_free[:, None] + np.outer(market, rng.normal(1, 0.2, count)) + betas * carbon[:, None] + own
     first = rng.integers(0, 110, count) * (rng.random(count) < 0.1)
     dates = pd.Index(MONTHS.strftime("%Y-%m-%d"), name="date")

@@ -14,6 +14,10 @@ _EXAMPLES = {
     "history.last_year": "2024",
     "carbon.score_years": "[2015, 2020]",
     "jump.return_correlation": "0.45",
+    "sectors.brown": '"B05-B09"',
+    "sectors.green": '"C13-C18"',
+    "sovereign.pathways": '{ hot_house = "delayed" }',
+    "sovereign.projected_model": '"Illustrative, rigid"',
     "compute.threads": "2",
 }
 """What is shown, commented out, for the settings that are unset by default."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from climate_orsa.classifications.countries import country_code, currency_code
 from climate_orsa.classifications.gics import gics_sector
-from climate_orsa.classifications.nace import OTHER, activity_span, sector_span
+from climate_orsa.classifications.nace import OTHER, activity_span, sector_span, split_codes
 from climate_orsa.classifications.ratings import rating_letter, shown_scale
 from climate_orsa.errors import Problem, refuse
 from climate_orsa.readers.blocks import Block, cell_text, header_key
@@ -51,7 +51,8 @@ def _nace(cell: Any, text: str, kind: str) -> str:
         raise ValueError(
             f"the NACE code {text} is stored as a number and may have lost a zero. Store it as text."
         )
-    (sector_span if kind == "sector" else activity_span)(text)
+    for code in split_codes(text) if kind == "nace_list" else [text]:
+        (sector_span if kind == "sector" else activity_span)(code)
     return text.upper()
 
 
@@ -108,7 +109,7 @@ def _parser(
             None if settings.rating_scale == "auto" else settings.rating_scale
         )
         return lambda _, text: rating_letter(text, scale)
-    if kind in ("nace", "sector"):
+    if kind in ("nace", "nace_list", "sector"):
         return lambda cell, text: _nace(cell, text, kind)
     if kind == "text":
         return lambda _, text: _text(text, facts)

@@ -9,6 +9,7 @@ from climate_orsa.errors import InputError, Notify, Problem, problems_at, refuse
 from climate_orsa.readers.cells import Reading
 from climate_orsa.readers.eiopa import read_eiopa
 from climate_orsa.readers.french import read_french
+from climate_orsa.readers.iamc import read_iamc
 from climate_orsa.readers.nigem import read_nigem
 from climate_orsa.readers.plain import read_plain
 from climate_orsa.readers.prices import read_prices
@@ -23,6 +24,7 @@ _PUBLISHED: dict[str, Callable[[Sequence[Sheet], ReadingSettings], Reading | Non
     "risk_free_curve": read_eiopa,
     "ngfs": read_nigem,
     "fund_positions": read_tripartite,
+    "energy_pathways": read_iamc,
     "market_factor": read_french,
     "stock_returns": read_prices,
 }
@@ -80,7 +82,7 @@ def read_table(
     if name == "risk_free_curve":
         parts = _one_curve(parts, valuation_date, notify)
     rows = pd.concat(parts, ignore_index=True)
-    if name == "ngfs":  # Downloads overlap. A series that comes twice with the same values is one series.
+    if name in ("ngfs", "energy_pathways"):  # Downloads overlap; the same values twice are one series.
         rows = rows.drop_duplicates(list(INPUTS[name].columns))
     _require_every_item(rows, name)
     return _checked(rows, name, {}) if len(parts) > 1 else rows.reset_index(drop=True)

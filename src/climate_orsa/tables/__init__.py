@@ -6,7 +6,7 @@ from types import ModuleType
 import pandera.pandas as pa
 
 from climate_orsa.errors import InputError, suggestion
-from climate_orsa.tables import carbon, companies, insurer, jumps, market, paths, results
+from climate_orsa.tables import carbon, companies, insurer, jumps, market, paths, results, sectors, sovereign
 from climate_orsa.tables.columns import integer, text
 
 SOURCE_COLUMNS = {
@@ -22,7 +22,7 @@ def _declared_in(*modules: ModuleType) -> dict[str, pa.DataFrameSchema]:
 
 INPUTS = _declared_in(market, insurer, companies)
 """Input tables as users write them."""
-OUTPUTS = _declared_in(results, paths, carbon, jumps)
+OUTPUTS = _declared_in(results, paths, carbon, jumps, sectors, sovereign)
 TABLES = OUTPUTS | {name: schema.add_columns(SOURCE_COLUMNS) for name, schema in INPUTS.items()}
 """Every table as it is stored. Input tables keep each row's place in its file."""
 

@@ -8,7 +8,18 @@ import pandas as pd
 import pandera.pandas as pa
 
 Kind = Literal[
-    "text", "number", "integer", "date", "boolean", "country", "currency", "nace", "sector", "gics", "rating"
+    "text",
+    "number",
+    "integer",
+    "date",
+    "boolean",
+    "country",
+    "currency",
+    "nace",
+    "nace_list",
+    "sector",
+    "gics",
+    "rating",
 ]
 Presence = Literal["filled", "blanks", "optional"]
 """Every cell has a value; the column must be there but cells may be blank; the column may be left out."""

@@ -29,6 +29,14 @@ COMPANIES = table(
             "In euros, for the footprint. Blank: the market cap.", 1e-9, presence="optional"
         ),
         "country": column("country", "Main location, for the physical stress.", "optional"),
+        "nace": column(
+            "nace_list",
+            "Its main NACE code; or several, as in `B06; C19`, of which the worst counts.",
+            "optional",
+        ),
+        "index_weight": number(
+            "In the index of implied_vols. If no row has one, the market cap.", 0, presence="optional"
+        ),
         "mean_10d": rate("Expected ten-day return. Blank: from stock_returns.", -0.1, 0.1, "optional"),
         "volatility_10d": rate("Ten-day volatility. Blank: from stock_returns.", 0, 0.5, "optional"),
     },

@@ -66,8 +66,9 @@ HOLDINGS = table(
         "coupon_rate": rate("Bonds: yearly coupon on the nominal.", 0, 0.25, "optional"),
         "coupon_frequency": integer("Bonds: coupons a year; 0 for none.", 0, 12, "optional"),
         "maturity_date": column("date", "Bonds: redemption date.", "optional"),
+        "holder": text("For the sovereign study alone. All else adds the holders up.", "optional"),
     },
-    key=["asset_id", "segment"],
+    key=["asset_id", "segment", "holder"],
     rules=[
         *map(_needed_by_bonds, ("nominal", "coupon_rate", "maturity_date")),
         rule(

@@ -13,7 +13,7 @@ _CASE = {
 }
 _SCENARIO = _CASE | {"correlation": choice("Of the jumps.", ("none", "moderate", "high"))}
 _HORIZON = _SCENARIO | {"horizon_days": integer("Trading days; 250 is a year.", 10, 250)}
-_TAIL = numbers(
+TAIL = numbers(
     var="Value at risk, as a share of the portfolio.",
     var_error="Its Monte Carlo standard error.",
     expected_shortfall="Mean loss from there on.",
@@ -65,7 +65,7 @@ HAZARD_RATES = table(
 JUMP_VAR = table(
     "jump_var",
     "Value at risk and expected shortfall of the equity portfolio, with and without jumps.",
-    _HORIZON | {"confidence": number("Such as 0.99.", 0, 1)} | _TAIL,
+    _HORIZON | {"confidence": number("Such as 0.99.", 0, 1)} | TAIL,
     key=[*_HORIZON, "confidence"],
 )
 
@@ -177,7 +177,7 @@ WHAT_IF_RESULTS = table(
     "The equity portfolio as held and under each what-if, on the same paths.",
     {"what_if": text("Its name, or `as held`.")}
     | _HORIZON
-    | _TAIL
+    | TAIL
     | _WEIGHTED_HAZARD
     | numbers(share_sold="Of the portfolio.", sustainable_share="Proxies included.")
     | {"footprint": _FOOTPRINT},

@@ -155,3 +155,62 @@ NGFS = table(
     },
     key=["model", "scenario", "variant", "region", "variable", "year"],
 )
+
+ENERGY_PATHWAYS = table(
+    "energy_pathways",
+    "Results of integrated assessment models, for the sovereign study. IAMC files are read as published.",
+    {
+        "model": text("The model."),
+        "scenario": text("The pathway. One must be sovereign.baseline."),
+        "region": text("The model's region."),
+        "variable": text("Such as `Primary Energy|Coal`."),
+        "unit": text("The same in all scenarios.", "blanks"),
+        "year": _YEAR,
+        "value": number("In that unit."),
+    },
+    key=["model", "scenario", "region", "variable", "year"],
+)
+
+GVA_SHARES = table(
+    "gva_shares",
+    "The share of each country's gross value added that follows each energy variable.",
+    {
+        "country": column("country", "The issuer."),
+        "region": text("Its region in the pathways. List it under each model's name for it."),
+        "variable": text("As in energy_pathways."),
+        "share": rate("Of the country's gross value added.", 0, 1),
+    },
+    key=["country", "region", "variable"],
+    rules=[
+        rule(
+            "share",
+            "this country's shares add up to more than 1.",
+            lambda rows: (
+                rows.groupby(["country", "region"], dropna=False)["share"].transform("sum") <= 1 + 1e-6
+            ),
+        )
+    ],
+)
+
+SOVEREIGN_CANDIDATES = table(
+    "sovereign_candidates",
+    "Other ways to hold the government bonds, to compare by their worst climate value at risk.",
+    {
+        "portfolio": text("The candidate's name."),
+        "target": text("A held bond's asset_id, or the two-letter code of a country whose bonds are held."),
+        "weight": rate("Share of market value.", 0, 1),
+    },
+    key=["portfolio", "target"],
+    rules=[
+        rule(
+            "portfolio", "`as held` names the portfolio itself.", lambda rows: rows["portfolio"] != "as held"
+        ),
+        rule(
+            "weight",
+            "this portfolio's weights do not add up to 1.",
+            lambda rows: (
+                (rows.groupby("portfolio", dropna=False)["weight"].transform("sum") - 1).abs() <= 0.01
+            ),
+        ),
+    ],
+)

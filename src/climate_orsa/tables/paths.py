@@ -108,6 +108,7 @@ EXPOSURES = table(
     {
         "asset_id": text("The holding."),
         "segment": choice("As in holdings.", SEGMENTS),
+        "holder": text("As in holdings.", "blanks"),
         "in_fund": column("boolean", "Whether the holding is a fund."),
         "instrument_id": text("The position inside the fund.", "blanks"),
         "asset_class": choice("`fund` is a fund with no data.", POSITION_CLASSES),
