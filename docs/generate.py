@@ -92,7 +92,7 @@ def settings() -> Iterator[str]:
                 [
                     f"`{name}`",
                     "unset" if value is None else f"`{json.dumps(value)}`",
-                    fields[name].description,
+                    " ".join(fields[name].description.split()),
                 ]
                 for name, value in values
             ),

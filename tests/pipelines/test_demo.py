@@ -74,10 +74,11 @@ def test_the_example_has_the_thesis_shape(demo):
     assert holdings["market_value"].sum() == pytest.approx(9.2e9, rel=0.001)
 
 
-def test_both_equity_studies_are_published(demo):
-    for table in OUTPUTS.keys() - {"return_anomalies", "ngfs_deviations"}:
+def test_every_study_is_published(demo):
+    for table in OUTPUTS.keys() - {"return_anomalies", "ngfs_deviations", "equity_basket"}:
         assert not published(demo[0], table).empty, table
-    assert published(demo[0], "jump_moments")["passed"].all()
+    for checks in ("jump_moments", "sector_checks", "best_estimates"):
+        assert published(demo[0], checks)["passed"].all()
     assert published(demo[0], "carbon_shocks").set_index("gics_sector")["uplift"].idxmax() == "Energy"
     holdings = published(demo[0], "exposures").query("asset_class in ('equity', 'participation', 'fund')")
     assert published(demo[0], "equity_portfolio")["market_value"].sum() == pytest.approx(

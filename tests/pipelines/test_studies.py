@@ -1,12 +1,13 @@
 import shutil
 
 import pandas as pd
+import pytest
 
 from commands import SHORT, orsa, shown
 
 
 def replace_table(root, table, source):
-    (root / f"inputs/2025Q4/{table}.csv").unlink()
+    next(root.glob(f"inputs/*/{table}.csv")).unlink()
     (root / "inputs/2025Q4" / table).mkdir()
     shutil.copy(source, root / "inputs/2025Q4" / table)
 
@@ -37,3 +38,63 @@ def test_on_real_data_the_factor_tracks_carima_and_energy_is_brownest(project, s
     assert set(shown(project, "return_anomalies")["company_id"]) == {"BRK"}
     assert "look-ahead" in result.stderr
     assert "left out: BRK" in result.stderr
+
+
+def test_real_pathways_reprice_the_bonds_and_give_ngfs_scenarios_their_spreads(project, shared_data):
+    replace_table(project, "energy_pathways", shared_data / "ngfs/IAM_working_set.csv")
+    shutil.copy(shared_data / "ngfs/NiGEM_working_set.csv", project / "inputs/2025Q4/ngfs")
+    orsa("run", project, *SHORT, "--select", "spread_curves")
+    impacts = shown(project, "sovereign_holder_impacts")
+    assert (len(impacts), impacts["uncovered_value"].sum()) == (2 * 3 * 2, 0)
+    worst = impacts.groupby(["market_condition", "scenario"])["impact"].mean().nsmallest(1)
+    assert worst.index[0] == ("adverse", "Net Zero 2050")
+    assert 0.98 < worst.iloc[0] < 1
+    spreads = shown(project, "spread_curves").query("scenario == 'Net Zero 2050' and country == 'FR'")
+    assert (spreads["spread_change"] > 0).tolist() == [False, True, True]
+
+
+def test_the_main_job_can_value_by_sector(project):
+    options = *SHORT, "--select", "solvency", "--set", 'projection.scenarios=["sudden"]'
+    orsa("run", project, *options)
+    one_index = shown(project, "solvency")["best_estimate"]
+    orsa("run", project, *options, "--set", "generator.setting=2")
+    assert (shown(project, "solvency")["best_estimate"] < one_index).all()
+    (project / "inputs/2025Q4/stock_returns.csv").unlink()
+    assert (
+        "needs companies and stock_returns"
+        in orsa("run", project, *options, "--set", "generator.setting=2", status=2).stderr
+    )
+
+
+def test_an_exported_scenario_set_is_risk_neutral(project, tmp_path):
+    orsa(
+        "export",
+        project,
+        tmp_path / "paths.parquet",
+        "--set",
+        "generator.setting=3",
+        "--set",
+        "projection.end_year=2025",
+    )
+    paths = pd.read_parquet(tmp_path / "paths.parquet")
+    assert paths[["path", "year"]].nunique().tolist() == [5000, 31]
+    tenth = paths[paths["year"] == 10]
+    means = (
+        tenth[["equity", "equity_B05-B09", "property", "zero_coupon_10"]]
+        .mul(tenth["deflator"], axis=0)
+        .mean()
+    )
+    assert means.tolist() == pytest.approx(
+        [1, 1, 1, 1.03349**-20], rel=0.025
+    )  # EIOPA's 20-year rate with VA.
+    orsa(
+        "export",
+        project,
+        tmp_path / "paths.csv",
+        "--set",
+        "sectors.paths=20",
+        "--set",
+        "projection.end_year=2025",
+    )
+    assert pd.read_csv(tmp_path / "paths.csv").shape == (20 * 31, 36)
+    assert ".csv or .parquet" in orsa("export", project, tmp_path / "paths.xlsx", status=2).stderr

@@ -80,6 +80,8 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         "equities",
         "carbon",
         "jumps",
+        "sectors",
+        "sovereign",
         "publication",
     }
     assert {"path": ["exposures"]} in nodes["solvency"]["dependencyKeys"]

@@ -1,0 +1,177 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import pearsonr
+
+from climate_orsa.errors import InputError
+from climate_orsa.example.market import euro_curve, implied_vols, swaption_vols
+from climate_orsa.models.scenarios.calibration import calibrate_equity, calibrate_rates
+from climate_orsa.models.scenarios.generator import RiskNeutralModel, draw, sector_growth
+from climate_orsa.models.sectors import history
+from climate_orsa.models.sectors.adjustment import adjusted_correlations
+from climate_orsa.models.sectors.groups import group_table, nace_groups
+from climate_orsa.models.sectors.market import SETTINGS
+from climate_orsa.models.sectors.validation import index_volatility_test, sector_checks
+from climate_orsa.parameters import eiopa_equity_shocks
+from climate_orsa.settings import GeneratorSettings, SectorSettings
+from insurers import exposures, holding, ignore, table
+from sector_paper import TARGET, VOLATILITIES, paper_market, paper_study
+
+EIOPA, CURVE = eiopa_equity_shocks(), euro_curve()
+NACE_GICS = table("nace_gics", {"nace": ["D35", "E36"], "gics_sector": "Utilities"})
+
+
+def test_a_company_with_several_codes_takes_the_worst_shock():
+    rows = table(
+        "companies",
+        {
+            "nace": ["C20", "C20; B06; K64", "L6419", None, None],
+            "gics_sector": ["Energy"] * 3 + ["Utilities", "Energy"],
+        },
+    )
+    assert nace_groups(rows, NACE_GICS, EIOPA).fillna("").tolist() == ["C20", "B05-B09", "Other", "D35", ""]
+
+
+def test_the_insurers_allocation_counts_unknown_equity_as_the_index():
+    members = pd.DataFrame({"sector": ["C20", "Other"], "weight": [0.25, 0.75]})
+    rows = exposures([holding("equity", 60, nace="C19"), holding("fund", 40), holding("cash", 500)])
+    own = group_table(members, rows, NACE_GICS, EIOPA).set_index("sector")["own"]
+    assert own[own > 0].to_dict() == pytest.approx({"C19": 0.6, "C20": 0.1, "Other": 0.3})
+
+
+def test_sector_history_is_of_weighted_discounted_log_returns():
+    months = pd.date_range("2020-01-31", periods=48, freq="ME", name="date")
+    returns = pd.DataFrame(np.random.default_rng(0).normal(0, 0.05, (48, 3)), months, list("abc"))
+    companies = table("companies", {"company_id": list("abc"), "market_cap": [3, 1, 9]})
+    members = history.constituents(companies, pd.Series(["C20", "C20", "Other"]), returns, ignore)
+    logs = history.discounted_returns(
+        members, returns, table("market_factor", {"date": months, "risk_free": 0.002}), ignore
+    )
+    expected = np.log((1 + 0.75 * returns["a"] + 0.25 * returns["b"]) / 1.002)
+    assert logs["C20"].to_numpy() == pytest.approx(expected)
+    theirs = pearsonr(expected, np.log1p(returns["c"]))
+    pair = history.correlation_table(logs).iloc[1]
+    assert pair[["correlation", "lower", "upper"]].tolist() == pytest.approx(
+        [theirs.statistic, *theirs.confidence_interval()]
+    )
+    ratios = history.index_table(logs).query("sector == 'C20'")["volatility_ratio"]
+    assert (ratios.isna().sum(), ratios.iloc[-1]) == (5, pytest.approx(expected[-6:].std() / expected.std()))
+
+
+@given(st.integers(0, 100), st.floats(0.7, 0.97))
+def test_adjusted_correlations_meet_equation_5_and_stay_valid(seed, share):
+    rng = np.random.default_rng(seed)
+    historical = np.corrcoef(rng.standard_normal((8, 120)) + rng.standard_normal(120))
+    weights, volatility = rng.dirichlet(np.ones(8)), rng.uniform(0.15, 0.3, 8)
+    target = share * weights @ volatility
+    matrix = adjusted_correlations(historical, weights, volatility, target, 3)
+    assert np.sqrt((weights * volatility) @ matrix @ (weights * volatility)) == pytest.approx(target)
+    assert np.linalg.eigvalsh(matrix)[0] >= -1e-12
+    assert np.diag(matrix) == pytest.approx(1)
+
+
+def test_only_a_few_weighty_correlations_are_moved():
+    moved = paper_market().correlations.query("adjusted != correlation and sector < other_sector")
+    assert len(moved) <= 16
+    assert ["C26-C28", "Other"] in moved[["sector", "other_sector"]].to_numpy().tolist()  # As in the paper.
+
+
+def test_a_target_that_no_correlation_reaches_scales_the_volatilities_and_says_so():
+    notices = []
+    basket = paper_market(0.3, notices.append).basket(3, "own", SectorSettings())
+    scaled = basket.index_weights * basket.volatility
+    assert np.sqrt(scaled @ basket.correlation @ scaled) == pytest.approx(0.3)
+    assert "multiply every volatility by" in notices[0]
+
+
+def test_settings_4_and_5_have_the_papers_stressed_volatilities():
+    """Figure 7: 40.34% for mining and 11.05% for textiles."""
+    for setting, sector, stressed in ((4, "B05-B09", 0.4034), (5, "C13-C18", 0.1105)):
+        basket = paper_market().basket(setting, "paper_2", SectorSettings())
+        assert dict(zip(basket.sectors, basket.volatility, strict=True)) == pytest.approx(
+            VOLATILITIES | {sector: stressed}, abs=1e-4
+        )
+    with pytest.raises(InputError, match="must be among"):
+        paper_market().basket(4, "own", SectorSettings(brown="C19"))
+
+
+@pytest.fixture(scope="module")
+def model():
+    settings = GeneratorSettings(equity_rate_correlation=0.2)
+    rates = calibrate_rates(swaption_vols(), CURVE, settings)
+    return RiskNeutralModel(rates, calibrate_equity(implied_vols(), rates, CURVE, 0.2, ignore), settings)
+
+
+def test_sector_paths_have_their_volatilities_and_correlations(model):
+    basket = paper_market().basket(3, "own", SectorSettings())
+    logs = np.log(sector_growth(model, basket, draw(model, 100_000, 1, 0), 0)[:, 0])
+    assert logs.std(axis=0) == pytest.approx(basket.volatility, rel=0.015)
+    np.testing.assert_allclose(np.corrcoef(logs.T), basket.correlation, atol=0.015)
+
+
+def test_perfectly_correlated_sectors_are_the_one_index(model):
+    basket = paper_market().basket(2, "paper_2", SectorSettings())
+    as_one = replace(model, basket=replace(basket, correlation=np.ones_like(basket.correlation)))
+    np.testing.assert_allclose(draw(as_one, 20, 5, 0).equity, draw(model, 20, 5, 0).equity)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_correct_generator_passes_thousands_of_tests(model, seed):
+    baskets = {setting: paper_market().basket(setting, "own", SectorSettings()) for setting in SETTINGS}
+    checks = sector_checks(model, baskets, CURVE, swaption_vols(), implied_vols(), 5000, 30, seed)
+    assert len(checks) > 2000
+    assert checks["passed"].all()
+    assert checks.query("setting == 3 and test == 'index_volatility'")[
+        "expected"
+    ].to_numpy() == pytest.approx(TARGET)
+
+
+def test_the_chi_square_interval_catches_a_wrong_index_volatility():
+    index = np.exp(0.2 * np.random.default_rng(0).standard_normal((5000, 3)))
+    assert index_volatility_test(index, np.array([0.2, 0.175, 0.23]), 100).passed.tolist() == [
+        True,
+        False,
+        False,
+    ]
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return paper_study()
+
+
+def test_the_papers_findings_hold_on_an_insurer_like_its_own(paper):
+    values = (
+        paper["best_estimates"].set_index(["allocation", "setting", "shocked"])["best_estimate"].unstack()
+    )
+    fall = 1 - values[True] / values[False]
+    for allocation in ("paper_1", "paper_2"):
+        assert (values.loc[allocation, 2] < values.loc[allocation, 1]).all()
+    assert (fall["paper_2"] > 1.5 * fall["paper_1"]).all()
+    assert (fall["paper_1"] > 0.01).all()
+    assert values.loc[("paper_2", 4), False] > values.loc[("paper_2", 3), False]
+    assert values.loc[("paper_1", 5), False] < values.loc[("paper_1", 3), False]
+
+
+def test_the_shock_leaves_the_guarantee_alone_and_options_have_a_time_value(paper):
+    table = paper["best_estimates"]
+    assert table["passed"].all()
+    assert (table["tvfog"] > 5 * table["error"]).all()
+    assert table["guaranteed"].to_numpy() == pytest.approx(table["guaranteed"].iloc[0], rel=0.003)
+
+
+def test_more_volatility_or_correlation_raises_the_best_estimate(paper):
+    change = paper["best_estimate_sensitivities"].set_index("sensitivity")["change"]
+    assert change["correlation_lowest"] < change["correlation_highest"]
+    assert (
+        change["volatility_all"] > change["volatility_Other"] > change["volatility_L68"] > change["none"] == 0
+    )
+
+
+def test_with_no_volatility_there_is_no_time_value():
+    one_index = paper_study(paths=20, rate_vol=0.0, equity_vol=0.0)["best_estimates"].query("setting <= 2")
+    assert one_index["tvfog"].to_numpy() == pytest.approx(0, abs=1e-9)
