@@ -2,8 +2,7 @@
 
 from pandas import DataFrame
 
-from climate_orsa.assets.equities import needs
-from climate_orsa.assets.stage import Run, Tables, stage
+from climate_orsa.assets.stage import Run, Tables, needs, stage
 from climate_orsa.models.carbon.betas import beta_table, sector_table
 from climate_orsa.models.carbon.factor import carbon_scores, factor_statistics, factor_table
 from climate_orsa.models.carbon.shocks import shock_tables

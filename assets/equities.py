@@ -2,18 +2,11 @@
 
 from pandas import DataFrame
 
-from climate_orsa.assets.stage import Run, Tables, stage
-from climate_orsa.errors import Skipped
+from climate_orsa.assets.stage import Run, Tables, needs, stage
 from climate_orsa.models.equities.entities import company_facts, entity_facts
 from climate_orsa.models.equities.history import monthly_returns
 from climate_orsa.models.equities.portfolio import equity_portfolio
 from climate_orsa.models.equities.sustainability import footprint_table, screen_table
-
-
-def needs(**tables: DataFrame) -> None:
-    """Skip a study if any of these tables is empty."""
-    if missing := [name for name, rows in tables.items() if rows.empty]:
-        raise Skipped(f"there is no {' or '.join(missing)} data")
 
 
 @stage("equities", ["equity_portfolio"])

@@ -4,8 +4,7 @@ from functools import partial
 
 from pandas import DataFrame
 
-from climate_orsa.assets.equities import needs
-from climate_orsa.assets.stage import Check, Run, Tables, stage
+from climate_orsa.assets.stage import Check, Run, Tables, needs, stage
 from climate_orsa.models.equities.entities import company_facts, entity_facts
 from climate_orsa.models.jumps.hazards import company_hazards, entity_hazards
 from climate_orsa.models.jumps.report import jump_tables

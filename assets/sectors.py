@@ -5,8 +5,7 @@ from functools import partial
 import numpy as np
 from pandas import DataFrame
 
-from climate_orsa.assets.equities import needs
-from climate_orsa.assets.stage import Check, Run, Tables, stage
+from climate_orsa.assets.stage import Check, Run, Tables, needs, stage
 from climate_orsa.models.climate.paths import curve_sets
 from climate_orsa.models.climate.rates import central_inflation
 from climate_orsa.models.equities.history import panel

@@ -2,8 +2,7 @@
 
 from pandas import DataFrame
 
-from climate_orsa.assets.equities import needs
-from climate_orsa.assets.stage import Run, Tables, stage
+from climate_orsa.assets.stage import Run, Tables, needs, stage
 from climate_orsa.models.climate.paths import curve_sets
 from climate_orsa.models.climate.spreads import spread_table, with_climate_spreads
 from climate_orsa.models.sovereign.book import SovereignBook

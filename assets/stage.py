@@ -69,6 +69,12 @@ class Check:
         )
 
 
+def needs(**tables: pd.DataFrame) -> None:
+    """Skip a study if any of these tables is empty."""
+    if missing := [name for name, rows in tables.items() if rows.empty]:
+        raise Skipped(f"there is no {' or '.join(missing)} data")
+
+
 def current_settings(context: dg.AssetExecutionContext) -> Settings:
     settings: Settings = context.resources.project.settings(
         context.partition_key, context.resources.options.overrides

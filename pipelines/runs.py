@@ -1,6 +1,7 @@
 """Running the main job, or Dagster's UI, on a project."""
 
 import os
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -111,5 +112,7 @@ def serve_ui(project: Project, port: int) -> NoReturn:
     # `dagster dev` starts its daemon and web server by name, so they must be on the path.
     environment["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), environment.get("PATH", "")])
     arguments = ["dev", "--module-name", definitions.__name__, "--attribute", "defs", "--host", "127.0.0.1"]
+    # Dagster stops by sending itself SIGINT, which a process started in the background inherits as ignored.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.chdir(project.root)
     os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments, "--port", str(port)], environment)

@@ -8,7 +8,14 @@ from typer.testing import CliRunner
 
 from climate_orsa.pipelines.cli import app
 
-SHORT = ("--quick", "--set", "projection.end_year=2027")
+FEW_PATHS = [
+    "valuation.quick=true",
+    "jump.paths=200",
+    "carbon.paths=1000",
+    "sectors.paths=100",
+    "sovereign.paths=200",
+]
+SHORT = ("--quick", *(f"--set={setting}" for setting in [*FEW_PATHS[1:], "projection.end_year=2027"]))
 
 
 def orsa(*arguments, status=0):

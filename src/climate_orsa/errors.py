@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 Notify = Callable[[str], None]
 """Takes a sentence about a fallback or proxy. Every such sentence is published with the results."""
 
-PROBLEMS_SHOWN = 30
+PROBLEMS_SHOWN, NAMES_SHOWN = 30, 8
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,13 @@ def problems_at(rows: "pd.DataFrame", column: str, cause: Callable[[Any], str]) 
         Problem(cause(row), getattr(row, "source_file", None), getattr(row, "source_row", None), column)
         for row in rows.itertuples()
     ]
+
+
+def some(names: Iterable[str]) -> str:
+    """The distinct names, or the first few of them."""
+    distinct = list(dict.fromkeys(names))
+    rest = f" and {len(distinct) - NAMES_SHOWN} more" if len(distinct) > NAMES_SHOWN else ""
+    return ", ".join(distinct[:NAMES_SHOWN]) + rest
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -226,6 +226,7 @@ def test_the_stated_error_of_the_ratio_is_its_spread_over_seeds():
         nested = savings(
             paths,
             "valuation.paths=400",
+            "valuation.horizon=20",
             f"valuation.seed={seed}",
             run=projection,
             rate_vol=0.006,

@@ -38,6 +38,7 @@ def test_init_is_reproducible_and_overwrites_nothing(example, tmp_path):
     ],
 )
 def test_a_mistake_gets_a_message_and_status_2(project, arguments, message):
+    (project / "inputs/2025Q4/stock_returns.csv").unlink()  # The slowest to read, and not needed.
     assert message in orsa(*(argument.format(project) for argument in arguments), status=2).stderr
 
 

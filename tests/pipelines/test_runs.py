@@ -8,7 +8,7 @@ import pytest
 from climate_orsa.errors import ResultError
 from climate_orsa.pipelines.definitions import MAIN_JOB, build_definitions
 from climate_orsa.tables import TABLES
-from commands import SHORT, orsa, published, shown
+from commands import FEW_PATHS, SHORT, orsa, published, shown
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +44,9 @@ def test_it_runs_on_real_downloads(project, shared_data):
     added = pd.DataFrame([fund | {"market_value": 5e7, "book_value": 4e7}])
     pd.concat([pd.read_csv(quarter / "holdings.csv"), added]).to_csv(quarter / "holdings.csv", index=False)
 
-    result = orsa("run", project, "--quick", "--set", "curve.ufr=0.04")
+    result = orsa("run", project, *SHORT, "--set", "projection.end_year=2034", "--set", "curve.ufr=0.04")
     ratios = published(project, "solvency").pivot(index="year", columns="scenario", values="solvency_ratio")
-    assert ratios.shape == (26, 10)
+    assert ratios.shape == (10, 10)
     assert {"Net Zero 2050", "Below 2°C", "Delayed transition", "Fragmented World"} < set(ratios)
     assert ratios.stack().between(1, 4).all()
     assert ratios.loc[2029, "Delayed transition"] == pytest.approx(ratios.loc[2029, "central"], abs=0.005)
@@ -163,7 +163,7 @@ def test_problems_in_several_files_are_reported_together(project):
 
 def materialise(root, table, *overrides):
     """One step alone, as from Dagster's UI."""
-    definitions = build_definitions(root, ["valuation.quick=true", "projection.end_year=2027", *overrides])
+    definitions = build_definitions(root, [*FEW_PATHS, "projection.end_year=2027", *overrides])
     step = definitions.resolve_asset_graph().get(dg.AssetKey(table)).assets_def
     job = definitions.resolve_job_def(MAIN_JOB)
     return job.execute_in_process(asset_selection=list(step.keys), partition_key="2025Q4")

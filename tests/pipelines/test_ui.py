@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from climate_orsa.tables import TABLES
-from commands import published
+from commands import FEW_PATHS, published
 
 CHECKOUT, SCRIPTS = Path(__file__).parents[2], Path(sys.executable).parent
 GRAPH = """{ assetNodes { assetKey { path } groupName description dependencyKeys { path }
@@ -31,8 +31,8 @@ def eventually(attempt, seconds):
 
 
 @contextmanager
-def server(command, log, **options):
-    """Yields a function that sends the server a GraphQL query."""
+def server(command, log, interrupts=signal.SIG_DFL, **options):
+    """Yields a function that sends the server a GraphQL query. The server must stop when terminated."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -49,17 +49,23 @@ def server(command, log, **options):
 
     with log.open("w") as output:
         process = subprocess.Popen(
-            [*command, "--port", str(port)], stdout=output, stderr=output, start_new_session=True, **options
+            [*command, "--port", str(port)],
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, interrupts),
+            **options,
         )
     try:
         eventually(lambda: ask(GRAPH)["assetNodes"], 180)
         yield ask
     finally:
         process.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(30)
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
+        try:
+            process.wait(60)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
@@ -91,8 +97,8 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         assert [column["name"] for column in columns if column["description"]] == list(TABLES[name].columns)
 
 
-def test_a_run_launched_from_the_ui_publishes(project, tmp_path):
-    with server([SCRIPTS / "orsa", "ui", project], tmp_path / "log") as ask:
+def test_a_run_launched_from_a_ui_in_the_background_publishes(project, tmp_path):
+    with server([SCRIPTS / "orsa", "ui", project], tmp_path / "log", signal.SIG_IGN) as ask:
         (repository,) = ask(
             "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } } } } }"
         )["repositoriesOrError"]["nodes"]
@@ -103,9 +109,7 @@ def test_a_run_launched_from_the_ui_publishes(project, tmp_path):
                 "jobName": "orsa",
             },
             "runConfigData": {
-                "resources": {
-                    "options": {"config": {"overrides": ["valuation.quick=true", "projection.end_year=2026"]}}
-                }
+                "resources": {"options": {"config": {"overrides": [*FEW_PATHS, "projection.end_year=2026"]}}}
             },
             "executionMetadata": {"tags": [{"key": "dagster/partition", "value": "2025Q4"}]},
         }

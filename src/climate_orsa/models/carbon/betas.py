@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from climate_orsa.errors import Notify, Skipped
+from climate_orsa.errors import Notify, Skipped, some
 from climate_orsa.models.carbon.kalman import DriftingRegression, Prior
-from climate_orsa.models.equities.history import some
 from climate_orsa.settings import CarbonSettings
 
 COEFFICIENTS = ["alpha", "beta_market", "beta_carbon"]

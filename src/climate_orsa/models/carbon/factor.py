@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from climate_orsa.classifications.ratings import RATINGS, rating_letter, shown_scale
-from climate_orsa.errors import InputError, Notify, Skipped, suggestion
-from climate_orsa.models.equities.history import by_month, some, weighted_returns
+from climate_orsa.errors import InputError, Notify, Skipped, some, suggestion
+from climate_orsa.models.equities.history import by_month, weighted_returns
 from climate_orsa.settings import CarbonSettings
 
 SIZES, COLOURS = ("small", "big"), ("green", "neutral", "brown")

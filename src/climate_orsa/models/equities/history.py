@@ -5,18 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from climate_orsa.errors import Notify, problems_at, refuse
+from climate_orsa.errors import Notify, problems_at, refuse, some
 from climate_orsa.settings import HistorySettings
 
 LONGEST_PERIOD_DAYS = 45
-NAMES_SHOWN = 8
-
-
-def some(names: pd.Series) -> str:
-    """The distinct names, or the first few of them."""
-    distinct = list(names.unique())
-    rest = f" and {len(distinct) - NAMES_SHOWN} more" if len(distinct) > NAMES_SHOWN else ""
-    return ", ".join(distinct[:NAMES_SHOWN]) + rest
 
 
 def known(rows: pd.DataFrame, companies: pd.DataFrame, table: str, notify: Notify) -> pd.DataFrame:

@@ -4,8 +4,7 @@ import pandas as pd
 
 from climate_orsa.classifications.gics import GICS_SECTORS
 from climate_orsa.classifications.nace import activity_span, matching_sectors
-from climate_orsa.errors import Notify, Skipped, problems_at, refuse, suggestion
-from climate_orsa.models.equities.history import some
+from climate_orsa.errors import Notify, Skipped, problems_at, refuse, some, suggestion
 
 STUDIED_CLASSES = ("equity", "participation", "fund")
 EVERY_COMPANY, EVERY_SECTOR, UNSUSTAINABLE = "each company", "each sector", "not sustainable"

@@ -101,8 +101,8 @@ def _report_fund_data(rows: pd.DataFrame, valuation_date: date, notify: Notify) 
 def _classified(rows: pd.DataFrame, valuation_date: date) -> pd.DataFrame:
     kind, country = rows["asset_class"], rows["country"]
     countries = country.dropna().unique()
-    region = rows["region"].fillna(country.map({code: region_of(code) for code in countries}))
-    own_currency = country.map({code: currency_of(code, valuation_date) for code in countries})
+    region = rows["region"].fillna(country.map({code: region_of(code) for code in countries}).astype("str"))
+    own_currency = country.map({code: currency_of(code, valuation_date) for code in countries}).astype("str")
     developed = country.isin(EEA_OR_OECD) | rows["region"].isin(["FR", "RoEU", "US"])
     equity_type = pd.Series(np.where((kind == "equity") & developed, "type_1", "type_2"), rows.index)
     # A breakdown's cells and a fund's anonymous positions have no issuer, so they cannot be concentrated.

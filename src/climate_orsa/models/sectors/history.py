@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from climate_orsa.errors import Notify, Skipped
-from climate_orsa.models.equities.history import by_month, some, weighted_returns
+from climate_orsa.errors import Notify, Skipped, some
+from climate_orsa.models.equities.history import by_month, weighted_returns
 
 FEWEST_MONTHS = 36
 ROLLING_MONTHS = 6

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from climate_orsa.errors import Notify
+from climate_orsa.errors import Notify, some
 from climate_orsa.models.arrays import FloatArray
-from climate_orsa.models.equities.history import some
 from climate_orsa.models.equities.portfolio import AS_HELD
 from climate_orsa.models.sovereign.pricing import DefaultableBonds
 

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from climate_orsa.errors import Notify, Skipped
+from climate_orsa.errors import Notify, Skipped, some
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.curves.curve import Curve
-from climate_orsa.models.equities.history import some
 from climate_orsa.models.lookthrough.exposures import bond_cash_flows
 from climate_orsa.models.sovereign.book import SovereignBook
 from climate_orsa.models.sovereign.climate_var import Defaults, candidate_weights, worst_cases
