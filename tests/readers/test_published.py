@@ -148,3 +148,15 @@ def test_tripartite_fields_are_known_by_number_and_blamed_by_name():
         read_table(
             "fund_positions", {"a.csv": text.replace("1,0", "100").encode()}, TODAY, ReadingSettings(), ignore
         )
+
+
+def test_a_scenario_explorer_download_keeps_its_uneven_years_and_its_degree_sign(read):
+    rows = read("energy_pathways", "ngfs/ngfs_snapshot_1762055076.csv")
+    assert rows.loc[0, ["scenario", "region"]].tolist() == ["Below 2°C", "Other Pacific Asia"]
+    assert (len(rows), rows["year"].tolist()[7:10]) == (7 * 13, [2055, 2060, 2070])
+
+
+def test_a_year_header_that_a_spreadsheet_reformatted_is_not_skipped():
+    text = b"Model,Scenario,Region,Variable,Unit,2025,2.03E+03\nM,S,World,Energy,EJ,1,2\n"
+    with pytest.raises(InputError, match=r"row 1, 2\.03E\+03: this is not a year"):
+        read_table("energy_pathways", {"a.csv": text}, TODAY, ReadingSettings(), ignore)

@@ -46,7 +46,11 @@ class Block:
         return places
 
     def year_places(self) -> dict[str, int]:
-        return self.places(text for text in self.header if re.fullmatch(r"(19|20|21)\d\d", text))
+        """The year columns. Any other numeric header is refused: skipping it would lose a year unseen."""
+        numeric = [text for text in self.header if re.fullmatch(r"\d[\d.,\s'Ee+]*", text)]
+        if odd := [text for text in numeric if not re.fullmatch(r"(19|20|21)\d\d", text)]:
+            raise self.sheet.error("this is not a year. Write it like 2030.", self.header_row, odd[0])
+        return self.places(numeric)
 
 
 def header_candidates(sheet: Sheet) -> list[list[str]]:
