@@ -43,15 +43,19 @@ def test_deflated_bonds_average_todays_prices(scenarios, maturity):
     )
 
 
-@pytest.mark.parametrize(("expiry", "tenor"), [(1, 1), (5, 10), (10, 5), (20, 15)])
-def test_simulated_swaptions_match_quantlibs_bachelier_price(model, scenarios, expiry, tenor):
-    annuity = CURVE.discount(np.arange(expiry + 1, expiry + tenor + 1)).sum()
-    strike = float(CURVE.discount(expiry) - CURVE.discount(expiry + tenor)) / annuity
-    volatility = swaption_volatilities(model.rates, CURVE, np.array([expiry]), np.array([tenor]))[0]
-    price = annuity * ql.bachelierBlackFormula(ql.Option.Call, strike, strike, volatility * expiry**0.5)
-    bonds = scenarios.prices[:, expiry, 1 : tenor + 1]
-    payoff = np.maximum(1 - bonds[:, -1] - strike * bonds.sum(axis=1), 0)
-    assert_mean(scenarios.deflator[:, expiry] * payoff, price, allowance=0.005 * price)
+def assert_swaptions_match_bachelier(rates, scenarios):
+    for expiry, tenor in [(1, 1), (5, 10), (10, 5), (20, 15)]:
+        annuity = CURVE.discount(np.arange(expiry + 1, expiry + tenor + 1)).sum()
+        strike = float(CURVE.discount(expiry) - CURVE.discount(expiry + tenor)) / annuity
+        volatility = swaption_volatilities(rates, CURVE, np.array([expiry]), np.array([tenor]))[0]
+        price = annuity * ql.bachelierBlackFormula(ql.Option.Call, strike, strike, volatility * expiry**0.5)
+        bonds = scenarios.prices[:, expiry, 1 : tenor + 1]
+        payoff = np.maximum(1 - bonds[:, -1] - strike * bonds.sum(axis=1), 0)
+        assert_mean(scenarios.deflator[:, expiry] * payoff, price, allowance=0.005 * price)
+
+
+def test_simulated_swaptions_match_quantlibs_bachelier_price(model, scenarios):
+    assert_swaptions_match_bachelier(model.rates, scenarios)
 
 
 @pytest.mark.parametrize("maturity", [1, 10, 20])
@@ -73,7 +77,7 @@ def test_calibration_recovers_a_surface_that_a_known_model_made():
     assert (fitted.c, fitted.d, fitted.late_scale) == pytest.approx((0.4, 0.005, 0.7), rel=0.01)
 
 
-def test_market_swaptions_are_fitted_within_five_basis_points(shared_data):
+def test_market_swaptions_are_fitted_within_five_basis_points_and_repriced(shared_data):
     sheet = pd.read_excel(
         shared_data / "actuarial" / "SWPN_Calibration_Template_30092025_EUR.xlsx", engine="calamine"
     )
@@ -87,12 +91,11 @@ def test_market_swaptions_are_fitted_within_five_basis_points(shared_data):
     )
     quotes = quotes[(abs(years - years.round()) < 0.1) & (quotes[["expiry", "tenor"]].max(axis=1) <= 20)]
     terms = quotes["expiry"].to_numpy(int), quotes["tenor"].to_numpy(int)
-    misses = (
-        swaption_volatilities(calibrate_rates(quotes, CURVE, SETTINGS), CURVE, *terms)
-        - quotes["normal_volatility"]
-    )
+    fitted = RiskNeutralModel(calibrate_rates(quotes, CURVE, SETTINGS), np.zeros(1), SETTINGS)
+    misses = swaption_volatilities(fitted.rates, CURVE, *terms) - quotes["normal_volatility"]
     assert len(quotes) > 140
     assert np.sqrt((misses**2).mean()) < 5e-4
+    assert_swaptions_match_bachelier(fitted.rates, generate(fitted, CURVE, draw(fitted, 40_000, 20, 1), 15))
 
 
 def test_moment_matching_reprices_exactly_and_keeps_deflators_consistent(model):

@@ -160,3 +160,9 @@ def test_a_year_header_that_a_spreadsheet_reformatted_is_not_skipped():
     text = b"Model,Scenario,Region,Variable,Unit,2025,2.03E+03\nM,S,World,Energy,EJ,1,2\n"
     with pytest.raises(InputError, match=r"row 1, 2\.03E\+03: this is not a year"):
         read_table("energy_pathways", {"a.csv": text}, TODAY, ReadingSettings(), ignore)
+
+
+def test_an_iamc_column_that_is_no_year_is_reported():
+    notices, text = [], b",Model,Scenario,Region,Variable,Unit,2025,Y2030\n0,M,S,World,Energy,EJ,1,2\n"
+    read_table("energy_pathways", {"a.csv": text}, TODAY, ReadingSettings(), notices.append)
+    assert notices == ["a.csv: these columns are not used: Y2030."]

@@ -7,7 +7,7 @@ from typing import get_args
 from climate_orsa.errors import Problem, refuse
 from climate_orsa.readers.blocks import cell_text, header_key
 from climate_orsa.readers.cells import Reading
-from climate_orsa.readers.iamc import KEYS, find_iamc, iamc_series
+from climate_orsa.readers.iamc import KEYS, find_iamc, iamc_series, unused_columns
 from climate_orsa.readers.plain import describe, stack_years
 from climate_orsa.readers.sheets import Sheet
 from climate_orsa.settings import NgfsVariant, ReadingSettings
@@ -54,4 +54,6 @@ def read_nigem(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | 
     keys = keys.assign(variable=series.str[0], variant=series.str[1])
     rows, above = stack_years(keys, (percents / 100).round(12), "deviation")
     used = f"{len(series)} of its {len(block.cells)} series are the differences that the model uses"
-    return Reading(rows, f"NGFS NiGEM results; {used}; {describe(block)}", {"deviation": above})
+    return Reading(
+        rows, f"NGFS NiGEM results; {used}; {describe(block)}", {"deviation": above}, unused_columns(block)
+    )
