@@ -137,7 +137,7 @@ def asset_out(table: str, group: str, *, is_required: bool = True) -> dg.AssetOu
 
 def outputs(store: Store, manifest: Manifest, reused: bool) -> Events:
     for table, content in manifest.tables.items():
-        metadata: dict[str, Any] = {"dagster/row_count": len(store.arrow(content)), "reused": reused}
+        metadata: dict[str, Any] = {"dagster/row_count": store.row_count(content), "reused": reused}
         if manifest.notices:
             metadata["notices"] = dg.MetadataValue.text("\n".join(manifest.notices))
         yield dg.Output(manifest, table, metadata, dg.DataVersion(content))

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from climate_orsa.assets.stage import QUARTERS
 from climate_orsa.errors import InputError, ResultError
 from climate_orsa.pipelines import definitions
-from climate_orsa.resources.compute import Compute, Progress
+from climate_orsa.resources.compute import Progress
 from climate_orsa.resources.project import Project
 from climate_orsa.store.files import write_atomically
 from climate_orsa.store.lineage import RELEASE_TABLES
@@ -62,7 +62,8 @@ def _turn(home: Path, progress: Progress | None) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except Timeout:
-        Compute(progress).progress("Wait for another run of this project", 0, 1)
+        if progress:
+            progress("Wait for another run of this project", 0, 1)
         lock.acquire()
     try:
         yield

@@ -35,13 +35,13 @@ class Store:
         return self._put("tables/{}.parquet", buffer.getvalue().to_pybytes())
 
     def has_table(self, content: str) -> bool:
-        return self._intact(self.root / "tables" / f"{content}.parquet", content)
+        return self._read_intact(self.root / "tables" / f"{content}.parquet", content) is not None
 
     def arrow(self, content: str) -> pa.Table:
-        path = self.root / "tables" / f"{content}.parquet"
-        if not self._intact(path, content):
-            raise ResultError(f"{path} is missing or was altered. Restore it, or run its quarter again.")
-        return pq.read_table(pa.BufferReader(path.read_bytes()))
+        return pq.read_table(self._verified_table(content))
+
+    def row_count(self, content: str) -> int:
+        return int(pq.read_metadata(self._verified_table(content)).num_rows)
 
     def frame(self, content: str) -> pd.DataFrame:
         return self.arrow(content).to_pandas(date_as_object=False)
@@ -78,13 +78,20 @@ class Store:
         paths = sorted((self.root / "releases").glob("*.json"))
         return [Release.model_validate_json(path.read_bytes()) for path in paths]
 
+    def _verified_table(self, content: str) -> pa.BufferReader:
+        path = self.root / "tables" / f"{content}.parquet"
+        if (data := self._read_intact(path, content)) is None:
+            raise ResultError(f"{path} is missing or was altered. Restore it, or run its quarter again.")
+        return pa.BufferReader(data)
+
     @staticmethod
-    def _intact(path: Path, content: str) -> bool:
-        return path.exists() and digest(path.read_bytes()) == content
+    def _read_intact(path: Path, content: str) -> bytes | None:
+        """The file's bytes, if it is there and they have this hash."""
+        return data if path.exists() and digest(data := path.read_bytes()) == content else None
 
     def _put(self, pattern: str, data: bytes) -> str:
         content = digest(data)
-        if not self._intact(self.root / pattern.format(content), content):
+        if self._read_intact(self.root / pattern.format(content), content) is None:
             self._write(pattern.format(content), data)
         return content
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from climate_orsa.classifications.countries import REGIONS
+from climate_orsa.models.equities.portfolio import AS_HELD
 from climate_orsa.settings import NgfsVariant
 from climate_orsa.tables.columns import SCENARIO, choice, column, integer, number, rate, rule, table, text
 
@@ -203,7 +204,7 @@ SOVEREIGN_CANDIDATES = table(
     key=["portfolio", "target"],
     rules=[
         rule(
-            "portfolio", "`as held` names the portfolio itself.", lambda rows: rows["portfolio"] != "as held"
+            "portfolio", f"`{AS_HELD}` names the portfolio itself.", lambda rows: rows["portfolio"] != AS_HELD
         ),
         rule(
             "weight",
