@@ -1,0 +1,83 @@
+"""Every setting of `orsa.toml`, with its default, its bounds and the text that documents it."""
+
+from climate_orsa.settings.market import (
+    CentralSettings,
+    CurveSettings,
+    GeneratorSettings,
+    LookthroughSettings,
+    NgfsSettings,
+    NgfsVariant,
+)
+from climate_orsa.settings.projection import (
+    QUICK_PATHS,
+    QUICK_STUDY_PATHS,
+    AlmSettings,
+    MixClass,
+    ProjectionSettings,
+    RulesSettings,
+    ValuationSettings,
+)
+from climate_orsa.settings.reading import ReadingSettings
+from climate_orsa.settings.running import ComputeSettings, ProjectSettings
+from climate_orsa.settings.section import Confidence, Correlation, Rate, Section, Share, Year
+from climate_orsa.settings.studies import (
+    CarbonSettings,
+    HistorySettings,
+    JumpSettings,
+    ScreenSettings,
+    SectorSettings,
+    SovereignSettings,
+)
+
+__all__ = [
+    "QUICK_PATHS",
+    "QUICK_STUDY_PATHS",
+    "AlmSettings",
+    "CarbonSettings",
+    "CentralSettings",
+    "ComputeSettings",
+    "Confidence",
+    "Correlation",
+    "CurveSettings",
+    "GeneratorSettings",
+    "HistorySettings",
+    "JumpSettings",
+    "LookthroughSettings",
+    "MixClass",
+    "NgfsSettings",
+    "NgfsVariant",
+    "ProjectSettings",
+    "ProjectionSettings",
+    "Rate",
+    "ReadingSettings",
+    "RulesSettings",
+    "ScreenSettings",
+    "Section",
+    "SectorSettings",
+    "Settings",
+    "Share",
+    "SovereignSettings",
+    "ValuationSettings",
+    "Year",
+]
+
+
+class Settings(Section):
+    project: ProjectSettings = ProjectSettings()
+    reading: ReadingSettings = ReadingSettings()
+    curve: CurveSettings = CurveSettings()
+    central: CentralSettings = CentralSettings()
+    ngfs: NgfsSettings = NgfsSettings()
+    lookthrough: LookthroughSettings = LookthroughSettings()
+    generator: GeneratorSettings = GeneratorSettings()
+    valuation: ValuationSettings = ValuationSettings()
+    alm: AlmSettings = AlmSettings()
+    projection: ProjectionSettings = ProjectionSettings()
+    rules: RulesSettings = RulesSettings()
+    history: HistorySettings = HistorySettings()
+    carbon: CarbonSettings = CarbonSettings()
+    jump: JumpSettings = JumpSettings()
+    screen: ScreenSettings = ScreenSettings()
+    sectors: SectorSettings = SectorSettings()
+    sovereign: SovereignSettings = SovereignSettings()
+    compute: ComputeSettings = ComputeSettings()
