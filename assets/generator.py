@@ -2,11 +2,15 @@
 
 from pandas import DataFrame
 
+from climate_orsa.assets.projection import unheard
 from climate_orsa.assets.stage import Check, Run, Tables, stage
 from climate_orsa.models.curves.market import market_curve
+from climate_orsa.models.curves.regimes import RegimeCurves
 from climate_orsa.models.scenarios.calibration import calibrate_equity, calibrate_rates
 from climate_orsa.models.scenarios.generator import RiskNeutralModel
 from climate_orsa.models.scenarios.validation import generator_checks
+from climate_orsa.models.timeline import Timeline
+from climate_orsa.parameters import solvency_rules
 
 CHECKS = [
     Check(
@@ -22,15 +26,20 @@ CHECKS = [
 ]
 
 
-@stage("generator", ["risk_neutral_model", "generator_checks"], ["curve", "generator", "valuation"], CHECKS)
+@stage(
+    "generator",
+    ["risk_neutral_model", "generator_checks"],
+    ["curve", "generator", "rules", "valuation"],
+    CHECKS,
+)
 def calibrate_generator(
     run: Run, risk_free_curve: DataFrame, swaption_vols: DataFrame, implied_vols: DataFrame
 ) -> Tables:
     """Fit rate and equity volatilities to the market, and test the paths."""
     settings = run.settings.generator
-    curve = market_curve(
-        risk_free_curve, run.settings.curve, lambda _: None
-    ).with_va.curve  # fit_curves notifies.
+    market = market_curve(risk_free_curve, run.settings.curve, unheard)
+    today = Timeline(run.valuation_date, run.valuation_date.year)
+    curve = RegimeCurves(market, today, solvency_rules(run.settings.rules.regime)).today().with_va.curve
     rates = calibrate_rates(swaption_vols, curve, settings)
     equity = calibrate_equity(implied_vols, rates, curve, settings.equity_rate_correlation, run.notify)
     model = RiskNeutralModel(rates, equity, settings)

@@ -37,12 +37,15 @@ def shock_funds(
     inflation_curves: DataFrame,
     equity_indices: DataFrame,
     spread_curves: DataFrame,
+    property_indices: DataFrame,
 ) -> Tables:
     """Grow each fund with the indices of its regions and sectors."""
     returns = {
         paths.name: exposure_returns(
             exposures, paths, nace_gics, run.settings.lookthrough.gics_method, run.notify
         )
-        for paths in ScenarioPaths.all(yield_curves, inflation_curves, equity_indices, spread_curves)
+        for paths in ScenarioPaths.all(
+            yield_curves, inflation_curves, equity_indices, spread_curves, property_indices
+        )
     }
     return {"fund_values": fund_value_table(exposures, returns, run.timeline.years)}

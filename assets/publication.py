@@ -8,7 +8,7 @@ import dagster as dg
 from climate_orsa.assets.stage import QUARTERS, RESOURCES, column_metadata, current_settings
 from climate_orsa.store.lineage import RELEASE_TABLES
 from climate_orsa.store.records import Manifest, code_version
-from climate_orsa.tables import TABLES
+from climate_orsa.tables import OPTIONAL, TABLES
 
 PUBLISHED = [table for table in TABLES if table not in RELEASE_TABLES]
 
@@ -33,8 +33,11 @@ def publish(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[
     """Record a release and switch results/orsa.duckdb to it."""
     quarter, resources = context.partition_key, context.resources
     resources.compute.progress("Publish", 0, 1)
+    store = resources.project.store
     tables: dict[str, Manifest] = {
-        table: resources.project.store.latest(table, quarter) for table in PUBLISHED
+        table: store.latest(table, quarter)
+        for table in PUBLISHED
+        if table not in OPTIONAL or store.has_latest(table, quarter)
     }
     release, is_new = resources.warehouse.publish(quarter, tables, current_settings(context))
     for table in RELEASE_TABLES:

@@ -2,15 +2,18 @@
 
 from pandas import DataFrame
 
+from climate_orsa.assets.projection import regime_curves
 from climate_orsa.assets.stage import Run, Tables, stage
 from climate_orsa.models.climate.catalogue import scenario_catalogue
 from climate_orsa.models.climate.equity import equity_table
+from climate_orsa.models.climate.liabilities import liability_table
 from climate_orsa.models.climate.ngfs import choose_runs, deviations
 from climate_orsa.models.climate.paths import curve_sets
 from climate_orsa.models.climate.rates import curve_tables, inflation_table, liquid_rates
-from climate_orsa.models.curves.market import market_curve
+from climate_orsa.models.climate.shocks import Shocks
+from climate_orsa.models.projection.strategy import Strategy
 from climate_orsa.models.timeline import CENTRAL
-from climate_orsa.parameters import eiopa_equity_shocks, solvency_rules
+from climate_orsa.parameters import eiopa_equity_shocks
 
 
 @stage("scenarios", ["scenarios", "ngfs_deviations"], ["ngfs", "projection"])
@@ -20,12 +23,21 @@ def list_scenarios(
     scenario_rates: DataFrame,
     scenario_macro: DataFrame,
     scenario_spreads: DataFrame,
+    scenario_liabilities: DataFrame,
+    scenario_shocks: DataFrame,
+    strategy: DataFrame,
     ngfs: DataFrame,
 ) -> Tables:
     """Join the scenarios of the tables with those of the NGFS files."""
     runs = choose_runs(ngfs, run.settings.ngfs, run.notify)
     others = [scenario_rates, scenario_macro, scenario_spreads]
-    scenarios = scenario_catalogue(scenario_equity, others, runs, run.settings.projection.scenarios)
+    overlays, settings = (
+        [*scenario_shocks["scenario"], *scenario_liabilities["scenario"]],
+        run.settings.projection,
+    )
+    every = scenario_catalogue(scenario_equity, others, runs, None, overlays)
+    Strategy(strategy, settings.cycle_years).check_scenarios(list(every["scenario"]))
+    scenarios = scenario_catalogue(scenario_equity, others, runs, settings.scenarios, overlays)
     runs = runs[runs["scenario"].isin(scenarios["scenario"])]
     return {
         "scenarios": scenarios,
@@ -38,14 +50,20 @@ def fit_curves(
     run: Run,
     risk_free_curve: DataFrame,
     scenario_rates: DataFrame,
+    scenario_shocks: DataFrame,
     scenarios: DataFrame,
     ngfs_deviations: DataFrame,
 ) -> Tables:
     """Fit today's curve, then fill, rebase, extrapolate and shock each scenario's."""
     settings, timeline = run.settings.curve, run.timeline
-    market = market_curve(risk_free_curve, settings, run.notify)
-    liquid = liquid_rates(scenarios, scenario_rates, ngfs_deviations, market, timeline, settings, run.notify)
-    curves, parameters = curve_tables(liquid, market, timeline, solvency_rules(run.settings.rules.regime))
+    builder = regime_curves(run, risk_free_curve, run.notify)
+    for notice in builder.notices():
+        run.notify(notice)
+    liquid = liquid_rates(
+        scenarios, scenario_rates, ngfs_deviations, builder.today(), timeline, settings, run.notify
+    )
+    liquid = Shocks(scenario_shocks, scenarios, timeline).rates(liquid)
+    curves, parameters = curve_tables(liquid, builder.market, timeline, builder.rules)
     return {"yield_curves": curves, "curve_parameters": parameters}
 
 
@@ -64,6 +82,7 @@ def fill_inflation(
 def fill_indices(
     run: Run,
     scenario_equity: DataFrame,
+    scenario_shocks: DataFrame,
     scenarios: DataFrame,
     ngfs_deviations: DataFrame,
     yield_curves: DataFrame,
@@ -74,4 +93,20 @@ def fill_indices(
     equity = equity_table(
         scenarios, scenario_equity, ngfs_deviations, returns, eiopa_equity_shocks(), run.timeline, run.notify
     )
-    return {"equity_indices": equity}
+    return {"equity_indices": Shocks(scenario_shocks, scenarios, run.timeline).equity(equity)}
+
+
+@stage("curves", ["property_indices", "liability_paths"], ["projection"])
+def fill_other_paths(
+    run: Run,
+    scenario_liabilities: DataFrame,
+    scenario_shocks: DataFrame,
+    scenarios: DataFrame,
+    inflation_curves: DataFrame,
+) -> Tables:
+    """Give each scenario its property prices, deaths, lapses and expenses for every year."""
+    shocks = Shocks(scenario_shocks, scenarios, run.timeline)
+    return {
+        "property_indices": shocks.property_table(inflation_curves),
+        "liability_paths": liability_table(scenarios, scenario_liabilities, shocks, run.timeline),
+    }

@@ -4,12 +4,10 @@ from functools import partial
 
 from pandas import DataFrame
 
+from climate_orsa.assets.projection import SECTIONS, SOURCES, nested_projection, spread_out
 from climate_orsa.assets.stage import Check, Run, Tables, stage
-from climate_orsa.models.climate.paths import ScenarioPaths
-from climate_orsa.models.projection.nested import NestedProjection
-from climate_orsa.models.projection.opening import Insurer
-from climate_orsa.models.scenarios.generator import RiskNeutralModel
-from climate_orsa.parameters import french_rules, solvency_rules
+from climate_orsa.models.projection.comparisons import action_impacts, cycle_ends, regime_impact
+from climate_orsa.parameters import solvency_rules
 
 _check = partial(Check, table="valuation_checks", column="check")
 CHECKS = [
@@ -28,43 +26,33 @@ CHECKS = [
 
 @stage(
     "solvency",
-    ["solvency", "scr_modules", "valuations", "valuation_checks", "accounts"],
-    ["project", "central", "lookthrough", "generator", "valuation", "alm", "projection", "rules"],
+    ["solvency", "scr_modules", "valuations", "valuation_checks", "accounts", "discount_curves"],
+    SECTIONS,
     CHECKS,
+    SOURCES,
 )
-def project_solvency(
-    run: Run,
-    exposures: DataFrame,
-    nace_gics: DataFrame,
-    model_points: DataFrame,
-    new_business: DataFrame,
-    mortality: DataFrame,
-    lapse_rates: DataFrame,
-    balance_sheet: DataFrame,
-    risk_neutral_model: DataFrame,
-    equity_basket: DataFrame,
-    scenario_macro: DataFrame,
-    yield_curves: DataFrame,
-    inflation_curves: DataFrame,
-    equity_indices: DataFrame,
-    spread_curves: DataFrame,
-) -> Tables:
+def project_solvency(run: Run, **tables: DataFrame) -> Tables:
     """Project each scenario year by year, with a stochastic valuation and a full SCR at every date."""
-    settings = run.settings
-    scenarios = ScenarioPaths.all(yield_curves, inflation_curves, equity_indices, spread_curves)
-    projection = NestedProjection(
-        insurer=Insurer(
-            exposures, nace_gics, model_points, new_business, mortality, lapse_rates, balance_sheet
+    (projection, family), settings = nested_projection(run, tables, run.notify), run.settings.projection
+    for kind, multiples in (("gaps to central", settings.severity), ("shocks", settings.shock_multiple)):
+        for name, multiple in (multiples or {}).items():
+            run.notify(
+                f"'{name}' is projected at {multiple:g} times its {kind}; its path tables are unscaled."
+            )
+    return projection.run(family.as_set(settings), spread_out(run, "Value each date"))
+
+
+@stage("solvency", ["regime_impact", "action_impacts"], SECTIONS, shared=SOURCES)
+def compare_solvency(run: Run, solvency: DataFrame, accounts: DataFrame, **tables: DataFrame) -> Tables:
+    """Assess the insurer again under the other regime, and without its management actions."""
+    (projection, family), settings = nested_projection(run, tables), run.settings.projection
+    scenarios, ends = family.as_set(settings), cycle_ends(run.timeline, settings.cycle_years)
+    regimes, compute = (solvency_rules("2016"), solvency_rules("2027")), spread_out(run, "Compare")
+    return {
+        "regime_impact": regime_impact(
+            projection, scenarios[0], family.builder, *regimes, run.notify, compute
         ),
-        today=scenarios[0].curves[0].basic,
-        model=RiskNeutralModel.from_table(risk_neutral_model, settings.generator, equity_basket),
-        scenario_macro=scenario_macro,
-        timeline=run.timeline,
-        rules=solvency_rules(settings.rules.regime),
-        french=french_rules(),
-        settings=settings,
-        notify=run.notify,
-    )
-    return projection.run(
-        scenarios, partial(run.compute.map, settings=settings.compute, label="Value each date")
-    )
+        "action_impacts": action_impacts(
+            projection, scenarios, ends, solvency, accounts, run.notify, compute
+        ),
+    }

@@ -4,6 +4,7 @@ from pandas import DataFrame
 
 from climate_orsa.assets.stage import Run, Tables, needs, stage
 from climate_orsa.models.climate.paths import curve_sets
+from climate_orsa.models.climate.shocks import Shocks
 from climate_orsa.models.climate.spreads import spread_table, with_climate_spreads
 from climate_orsa.models.sovereign.book import SovereignBook
 from climate_orsa.models.sovereign.pathways import Pathways
@@ -60,18 +61,21 @@ def apply_paper_shocks(run: Run, exposures: DataFrame, yield_curves: DataFrame) 
 
 @stage("sovereign", ["spread_curves"], ["projection", "sovereign"])
 def fill_spreads(
-    run: Run, scenario_spreads: DataFrame, scenarios: DataFrame, sovereign_climate_spreads: DataFrame
+    run: Run,
+    scenario_spreads: DataFrame,
+    scenario_shocks: DataFrame,
+    scenarios: DataFrame,
+    sovereign_climate_spreads: DataFrame,
 ) -> Tables:
     """Give each scenario its spreads for every year: its own, or else its pathway's climate spreads."""
     table = spread_table(scenarios, scenario_spreads, run.timeline, run.notify)
-    return {
-        "spread_curves": with_climate_spreads(
-            table,
-            scenarios,
-            scenario_spreads,
-            sovereign_climate_spreads,
-            run.timeline,
-            run.settings.sovereign,
-            run.notify,
-        )
-    }
+    table = with_climate_spreads(
+        table,
+        scenarios,
+        scenario_spreads,
+        sovereign_climate_spreads,
+        run.timeline,
+        run.settings.sovereign,
+        run.notify,
+    )
+    return {"spread_curves": Shocks(scenario_shocks, scenarios, run.timeline).spreads(table)}

@@ -144,15 +144,21 @@ def outputs(store: Store, manifest: Manifest, reused: bool) -> Events:
 
 
 def stage(
-    group: str, tables: Sequence[str], settings: Sequence[str] = (), checks: Sequence[Check] = ()
+    group: str,
+    tables: Sequence[str],
+    settings: Sequence[str] = (),
+    checks: Sequence[Check] = (),
+    shared: Sequence[str] = (),
 ) -> Callable[[Callable[..., Tables]], dg.AssetsDefinition]:
     """Assets for `tables` from a function of a `Run` and of the tables that its parameters name.
 
+    The `shared` tables, which several stages read, go to its `**` parameter.
     A table that the function leaves out is empty, and so are all of them if it raises `Skipped`.
     """
 
     def define(function: Callable[..., Tables]) -> dg.AssetsDefinition:
-        name, sources = function.__name__, list(inspect.signature(function).parameters)[1:]
+        name, (_, *named) = function.__name__, inspect.signature(function).parameters.values()
+        sources = [*(item.name for item in named if item.kind != item.VAR_KEYWORD), *shared]
 
         @dg.multi_asset(
             name=name,
@@ -181,7 +187,9 @@ def stage(
             def compute() -> Tables:
                 results: Tables = {}
                 try:
-                    results = function(run, *(load(store, source, upstream[source]) for source in sources))
+                    results = function(
+                        run, **{source: load(store, source, upstream[source]) for source in sources}
+                    )
                 except Skipped as reason:
                     run.notify(f"Skipped {', '.join(tables[:2])}{' and more' * (len(tables) > 2)}: {reason}.")
                 return {table: results.get(table, pd.DataFrame()) for table in tables}

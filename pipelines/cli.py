@@ -67,12 +67,15 @@ def run(
     ] = None,
     overrides: Overrides = None,
     quick: Quick = False,
+    analysis: Annotated[
+        bool, typer.Option("--analysis", help="Add the attribution and the reverse stress test.")
+    ] = False,
 ) -> None:
     """Compute what is out of date, publish it and print the solvency ratios."""
     from climate_orsa.pipelines import display, runs
     from climate_orsa.resources.project import Project
     from climate_orsa.store.lineage import RELEASE_TABLES
-    from climate_orsa.tables import TABLES, require_table
+    from climate_orsa.tables import OPTIONAL, TABLES, require_table
 
     with _plain_errors():
         project, tables = Project.open(folder), select or []
@@ -81,9 +84,11 @@ def run(
             require_table(table, [name for name in TABLES if name not in RELEASE_TABLES])
         options = [*(overrides or ()), *(["valuation.quick=true"] if quick else [])]
         with display.progress_bar() as progress:
-            outcome = runs.run_quarter(project, quarter, options, tables, progress)
+            outcome = runs.run_quarter(project, quarter, options, tables, progress, analysis)
         if outcome.solvency is not None:
             display.print_ratios(outcome.solvency, quarter)
+        if analysis:
+            display.print_analysis(*(project.table(name, quarter) for name in OPTIONAL))
         display.print_notices(outcome.notices)
         if outcome.release is None:
             print(f"Computed {', '.join(tables)} for {quarter}. Nothing was published.")

@@ -16,6 +16,7 @@ from climate_orsa.resources.warehouse import Warehouse
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "Specifying a partitions_def on an AssetCheckSpec", dg.PreviewWarning)
     from climate_orsa.assets import (
+        analysis,
         carbon,
         equities,
         generator,
@@ -30,7 +31,7 @@ with warnings.catch_warnings():
     )
 
 PROJECT_VARIABLE = "ORSA_PROJECT"
-MAIN_JOB = "orsa"
+MAIN_JOB, ANALYSIS_JOB = "orsa", "orsa_analysis"
 
 
 def build_definitions(
@@ -39,7 +40,9 @@ def build_definitions(
     """With `select`, the main job computes only those tables and what they need."""
     project = Project(root)
     selection = (
-        dg.AssetSelection.assets(*select).upstream().required_multi_asset_neighbors() if select else None
+        dg.AssetSelection.assets(*select).upstream().required_multi_asset_neighbors()
+        if select
+        else dg.AssetSelection.all() - dg.AssetSelection.groups(analysis.GROUP)
     )
     description = "From a quarter's files to its release. Tables that are up to date are reused."
     return dg.Definitions(
@@ -50,6 +53,7 @@ def build_definitions(
                 lookthrough,
                 generator,
                 solvency,
+                analysis,
                 equities,
                 carbon,
                 jumps,
@@ -58,7 +62,12 @@ def build_definitions(
                 publication,
             ]
         ),
-        jobs=[dg.define_asset_job(MAIN_JOB, selection, description=description)],
+        jobs=[
+            dg.define_asset_job(MAIN_JOB, selection, description=description),
+            dg.define_asset_job(
+                ANALYSIS_JOB, description="The same, with the attribution and the reverse stress test."
+            ),
+        ],
         resources={
             "project": project,
             "options": RunOptions(overrides=list(overrides)),

@@ -81,6 +81,29 @@ def print_ratios(solvency: pd.DataFrame, quarter: str) -> None:
         out.print(table)
 
 
+def print_analysis(attribution: pd.DataFrame, reverse: pd.DataFrame) -> None:
+    out = console()
+    if not attribution.empty:
+        out.print("Gap to central at each scenario's worst attributed year, in points of ratio")
+        gaps = attribution.groupby(["scenario", "year"], sort=False)["ratio_change"].sum()
+        worst = attribution.set_index(["scenario", "year"]).sort_index()
+        keys = list(gaps.groupby("scenario", sort=False).idxmin())
+        for start in range(0, len(keys), SCENARIOS_SIDE_BY_SIDE):
+            some, table = keys[start : start + SCENARIOS_SIDE_BY_SIDE], Table("driver", box=box.SIMPLE_HEAD)
+            for name, year in some:
+                table.add_column(f"{name}\n{year}", justify="right", overflow="fold")
+            changes = pd.concat([worst.loc[key].set_index("driver")["ratio_change"] for key in some], axis=1)
+            changes.loc["gap"] = changes.sum()
+            for driver, row in changes.iterrows():
+                table.add_row(driver, *(f"{100 * change:+.1f}" for change in row))
+            out.print(table)
+    for row in reverse[reverse["outcome"] == "found"].itertuples():
+        out.print(
+            f"{row.multiple:.2f} times the {row.scaled} of {row.scenario} "
+            f"gives {row.solvency_ratio:.0%} in {row.year}."
+        )
+
+
 def print_notices(notices: list[str]) -> None:
     for notice in dict.fromkeys(notices):
         print(f"Note: {notice}", file=sys.stderr)

@@ -21,6 +21,7 @@ from climate_orsa.resources.compute import Progress
 from climate_orsa.resources.project import Project
 from climate_orsa.store.files import write_atomically
 from climate_orsa.store.lineage import RELEASE_TABLES
+from climate_orsa.tables import OPTIONAL
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -77,12 +78,14 @@ def run_quarter(
     overrides: Sequence[str] = (),
     select: Sequence[str] = (),
     progress: Progress | None = None,
+    analysis: bool = False,
 ) -> Outcome:
     """Compute what is out of date and, unless tables are selected, publish."""
     store, home = project.store, dagster_home(project)
     project.settings(quarter, overrides)  # A wrong setting is reported before a run is recorded.
+    select = [*select, *(OPTIONAL if analysis and select else ())]
     job = definitions.build_definitions(project.root, overrides, select, progress).resolve_job_def(
-        definitions.MAIN_JOB
+        definitions.ANALYSIS_JOB if analysis and not select else definitions.MAIN_JOB
     )
     with _turn(home, progress), dg.DagsterInstance.from_config(str(home)) as instance:
         earlier = len(store.releases())
@@ -95,11 +98,11 @@ def run_quarter(
             ) from error
         tables = sorted({key.path[-1] for key in job.asset_layer.selected_asset_keys} - set(RELEASE_TABLES))
         notices = [notice for table in tables for notice in store.latest(table, quarter).notices]
-        release = None if select else max(item.number for item in store.releases() if item.quarter == quarter)
+        release = None if select else [item for item in store.releases() if item.quarter == quarter][-1]
         return Outcome(
             solvency=project.table("solvency", quarter) if "solvency" in tables else None,
-            notices=[*project.inputs.unread(quarter), *notices],
-            release=release,
+            notices=[*(release.notices if release else project.inputs.unread(quarter)), *notices],
+            release=release.number if release else None,
             is_new=len(store.releases()) > earlier,
         )
 

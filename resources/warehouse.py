@@ -8,7 +8,7 @@ from climate_orsa.settings import Settings
 from climate_orsa.store.files import digest
 from climate_orsa.store.records import Manifest, Release, code_version, library_versions
 from climate_orsa.store.warehouse import publish
-from climate_orsa.tables import INPUTS
+from climate_orsa.tables import INPUTS, OPTIONAL
 
 
 class Warehouse:
@@ -19,6 +19,10 @@ class Warehouse:
         self, quarter: str, tables: Mapping[str, Manifest], settings: Settings
     ) -> tuple[Release, bool]:
         """Dagster's staleness is not transitive and its checks block only their own run, hence this look."""
+        stale = [
+            table for table in OPTIONAL if table in tables and any(self._objections(table, tables, settings))
+        ]
+        tables = {table: manifest for table, manifest in tables.items() if table not in stale}
         objections = [
             f"{table} {objection}"
             for table in tables
@@ -28,6 +32,9 @@ class Warehouse:
             raise ResultError("Nothing was published:\n" + "\n".join(objections))
         manifests = sorted({manifest.recipe.fingerprint for manifest in tables.values()})
         notices = list(self._project.inputs.unread(quarter))
+        notices += [
+            f"{table} is out of date and is left out. Run with --analysis to renew it." for table in stale
+        ]
         return publish(self._project.store, quarter, manifests, settings.model_dump(mode="json"), notices)
 
     def _objections(self, table: str, tables: Mapping[str, Manifest], settings: Settings) -> Iterator[str]:

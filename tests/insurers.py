@@ -105,6 +105,8 @@ def projection(
     items=None,
     sales=(),
     positions=(),
+    strategy=(),
+    rules=RULES,
 ):
     """With no volatility, tax, investment expense, dynamic lapse or inflation, but for what is asked for."""
     plain = ["alm.investment_expense=0", "alm.tax_rate=0", "alm.dynamic_lapse=none", "central.inflation=0"]
@@ -119,12 +121,13 @@ def projection(
         table("mortality", {"sex": "F", "age": range(121), "death_rate": death}),
         table("lapse_rates", [{"product": "P", "seniority": 0, "lapse_rate": lapse}]),
         table("balance_sheet", {"item": list(balance_sheet), "value": list(balance_sheet.values())}),
+        table("strategy", strategy),
     )
     model = RiskNeutralModel(LiborModel(0, 0, 1, rate_vol), np.array([equity_vol]), settings.generator)
     timeline = Timeline(TODAY, 2024 + len(paths.curves))
     today = paths.curves[0].basic
     return NestedProjection(
-        insurer, today, model, table("scenario_macro"), timeline, RULES, french_rules(), settings, ignore
+        insurer, today, model, table("scenario_macro"), timeline, rules, french_rules(), settings, ignore
     )
 
 
@@ -182,3 +185,18 @@ EVERY_FEATURE = [
     "alm.dynamic_lapse=maximum",
     "central.inflation=0.02",
 ]
+
+
+def savings(paths, *options, run=results, **more):
+    """That insurer, with new business."""
+    sales = [
+        point() | {"euro_premium": 40, "unit_linked_premium": 20, "acquisition_cost_rate": 0.01, "term": 5}
+    ]
+    options = *EVERY_FEATURE, *options
+    return run(
+        SAVINGS_HOLDINGS,
+        SAVINGS_POINTS,
+        paths,
+        *options,
+        **SAVINGS | {"sales": sales} | more,
+    )

@@ -8,10 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import insurers
 from climate_orsa.errors import InputError
 from climate_orsa.models.projection.assessment import assess
-from insurers import bond, holding, market, point, projection, results
+from insurers import bond, holding, market, point, projection, results, savings
 
 FIXED_DEBT = point(100, guaranteed_rate=0.05, euro_fee=0.05, remaining_term=10)
 """Its guarantee and fee leave nothing to share: under the simple rule it is a zero-coupon debt."""
@@ -136,22 +135,6 @@ def test_mass_lapse_reaches_contracts_that_only_look_costly_because_of_the_share
     )
     assert tables["solvency"].loc[2025, "best_estimate"] > 100
     assert tables["scr_modules"].loc[(2025, "mass_lapse"), "net"] > 3
-
-
-def savings(paths, *options, run=results, **more):
-    sales = [
-        point() | {"euro_premium": 40, "unit_linked_premium": 20, "acquisition_cost_rate": 0.01, "term": 5}
-    ]
-    options = *insurers.EVERY_FEATURE, *options
-    return run(
-        insurers.SAVINGS_HOLDINGS,
-        insurers.SAVINGS_POINTS,
-        paths,
-        *options,
-        **insurers.SAVINGS,
-        sales=sales,
-        **more,
-    )
 
 
 @settings(max_examples=10)

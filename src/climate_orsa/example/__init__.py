@@ -6,15 +6,25 @@ import numpy as np
 import pandas as pd
 
 from climate_orsa.errors import InputError
-from climate_orsa.example import assets, companies, liabilities, market, pathways, scenarios, sectors
+from climate_orsa.example import (
+    assets,
+    companies,
+    liabilities,
+    market,
+    pathways,
+    scenarios,
+    sectors,
+    strategy,
+)
 from climate_orsa.example.settings_file import settings_text
-from climate_orsa.settings import CurveSettings, ProjectSettings, Settings
+from climate_orsa.settings import AnalysisSettings, CurveSettings, ProjectSettings, Settings
 from climate_orsa.tables import INPUTS
 
 SEED = 20251231
 SETTINGS = Settings(
     project=ProjectSettings(illustrative=True),
     curve=CurveSettings(ufr=market.UFR, volatility_adjustment=market.VOLATILITY_ADJUSTMENT),
+    analysis=AnalysisSettings(threshold=1.5),
 )
 COMMON_TABLES = (
     "nace_gics",
@@ -26,6 +36,7 @@ COMMON_TABLES = (
     "energy_pathways",
     "gva_shares",
     "sovereign_candidates",
+    "strategy",
 )
 DOWNLOAD_FOLDERS = ("risk_free_curve", "ngfs", "fund_positions")
 
@@ -33,8 +44,8 @@ _NOTE = """\
 # Illustrative inputs
 
 The insurer, its holdings, funds and contracts, the companies with their ratings and returns, the
-volatilities, the mortality table, the energy pathways, the shares of value added and the climate scenarios
-are made up.
+volatilities, the mortality table, the energy pathways, the shares of value added, the strategy and the
+climate scenarios are made up.
 
 The scenarios are not ACPR's or NGFS's. The NACE to GICS table is model-labelled.
 
@@ -61,6 +72,9 @@ def example_tables(seed: int = SEED) -> dict[str, pd.DataFrame]:
         "scenario_rates": scenarios.scenario_rates(),
         "scenario_macro": scenarios.scenario_macro(),
         "scenario_spreads": scenarios.scenario_spreads(),
+        "scenario_liabilities": strategy.scenario_liabilities(),
+        "scenario_shocks": strategy.scenario_shocks(),
+        "strategy": strategy.strategy(),
         "holdings": holdings,
         "fund_positions": positions,
         "fund_breakdowns": breakdowns,

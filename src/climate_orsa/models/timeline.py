@@ -39,6 +39,10 @@ class Timeline:
         return np.arange(self.valuation_date.year, self.end_year + 1)
 
     @property
+    def dates(self) -> list[date]:
+        return [self.valuation_date.replace(year=int(year)) for year in self.years]
+
+    @property
     def times(self) -> FloatArray:
         """Each date on the scale of scenario tables, where 2030 is 31 December: 31 March 2031 is 2030.25."""
         return np.asarray(self.years + (self.valuation_date.month / 12 - 1), float)

@@ -13,11 +13,17 @@ from climate_orsa.models.solvency.rules import Rules
 
 
 def _figures(name: str) -> dict[str, Any]:
-    return tomllib.loads((files(__name__) / f"{name}.toml").read_text("utf-8"))
+    """A file that is `based_on` another has that one's figures wherever it gives none."""
+    own = tomllib.loads((files(__name__) / f"{name}.toml").read_text("utf-8"))
+    base = _figures(own.pop("based_on")) if "based_on" in own else {}
+    return base | {key: base.get(key, {}) | new if isinstance(new, dict) else new for key, new in own.items()}
 
 
 @cache
 def solvency_rules(regime: str) -> Rules:
+    """`2016` or `2027` for every date, or `by_date`, whose `Rules.on` gives those in force on a day."""
+    if regime == "by_date":
+        return solvency_rules("2016").model_copy(update={"successor": solvency_rules("2027")})
     return Rules.model_validate(_figures(regime))
 
 

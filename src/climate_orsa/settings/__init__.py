@@ -12,6 +12,7 @@ from climate_orsa.settings.projection import (
     QUICK_PATHS,
     QUICK_STUDY_PATHS,
     AlmSettings,
+    AnalysisSettings,
     MixClass,
     ProjectionSettings,
     RulesSettings,
@@ -33,6 +34,7 @@ __all__ = [
     "QUICK_PATHS",
     "QUICK_STUDY_PATHS",
     "AlmSettings",
+    "AnalysisSettings",
     "CarbonSettings",
     "CentralSettings",
     "ComputeSettings",
@@ -74,6 +76,7 @@ class Settings(Section):
     alm: AlmSettings = AlmSettings()
     projection: ProjectionSettings = ProjectionSettings()
     rules: RulesSettings = RulesSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
     history: HistorySettings = HistorySettings()
     carbon: CarbonSettings = CarbonSettings()
     jump: JumpSettings = JumpSettings()

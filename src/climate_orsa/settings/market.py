@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from climate_orsa.settings.section import Correlation, Rate, Section, Share
 
@@ -19,15 +19,32 @@ class CurveSettings(Section):
     alpha: float | None = Field(default=None, ge=0.05, le=1)
     """Smith-Wilson convergence speed of today's basic curve. Unset, it is searched as EIOPA does."""
     volatility_adjustment: float = Field(default=0.0, ge=-0.01, le=0.02)
-    """Volatility adjustment, held constant over the projection."""
+    """Volatility adjustment at the valuation date, held constant until the 2027 rules apply."""
     use_volatility_adjustment: bool = True
     """Whether the insurer applies the volatility adjustment at all."""
+    risk_corrected_spread: float | None = Field(default=None, ge=-0.01, le=0.03)
+    """The euro's, for the 2027 volatility adjustment. Unset: the one that today's adjustment implies."""
+    own_portfolio_adjustment: float = Field(default=1.0, ge=0, le=1.05)
+    """From 2027, with the supervisor's approval: the insurer's own spread over that one."""
+    country_spread: float = Field(default=0.0, ge=0, le=0.1)
+    """From 2027: the home country's risk-corrected spread, for the macro volatility adjustment."""
+    country_debt_share: Share = 1.0
+    """Share of debt in that country's reference portfolio."""
+    phase_in: bool = False
+    """Whether the 2027 extrapolation's speed falls from 20% to 11% by 2032, instead of being 11% at once."""
     credit_risk_adjustment: float = Field(default=0.001, ge=0, le=0.0035)
     """Taken off par swap rates. Zero rates are taken as already adjusted."""
     rebase: Literal["by_maturity", "parallel"] = "by_maturity"
     """Moves a scenario onto today's curve: `by_maturity`, or `parallel` by the ten-year gap."""
     fill: Literal["forward_blended", "forward"] = "forward_blended"
     """Years between anchors roll along forwards: `forward`, or `forward_blended` to meet the next one."""
+
+    @field_validator("country_spread")
+    @classmethod
+    def _one_or_the_other(cls, spread: float, other: ValidationInfo) -> float:
+        if spread and other.data.get("own_portfolio_adjustment", 1) != 1:
+            raise ValueError("the macro adjustment may not be used with curve.own_portfolio_adjustment")
+        return spread
 
 
 class CentralSettings(Section):

@@ -1,13 +1,14 @@
 """Settings of the valuation, the ALM, the projection and the rules."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from climate_orsa.settings.section import Rate, Section, Share
+from climate_orsa.settings.section import Rate, Section, Share, Year
 
 QUICK_PATHS, QUICK_STUDY_PATHS = 300, 2000
 
+Multiple = Annotated[float, Field(ge=0, le=100)]
 MixClass = Literal["bonds", "equity", "property", "bond_funds", "cash"]
 
 
@@ -74,12 +75,22 @@ class ProjectionSettings(Section):
     """Share of each year's profit paid as dividend. Shareholders never put capital in."""
     loss_given_default: Share = 0.6
     """With the default probability of its credit quality step, gives a bond's yearly credit loss."""
+    balance_sheet: Literal["dynamic", "static"] = "dynamic"
+    """`dynamic` follows new_business and strategy. `static` keeps today's contracts and mix."""
+    cycle_years: int = Field(default=5, ge=1, le=50)
+    """Length of the strategy's cycles. The first is frozen."""
+    reinsurance_margin: Share = 0.1
+    """Share of the value of the business ceded, or taken back, that the reinsurer keeps."""
+    severity: dict[str, Multiple] | None = None
+    """By scenario: multiplies all its gaps to `central`, as the reverse stress test does. Unset: 1."""
+    shock_multiple: dict[str, Multiple] | None = None
+    """By scenario: multiplies its instantaneous shocks alone. Unset: 1."""
 
 
 class RulesSettings(Section):
-    regime: Literal["2016"] = "2016"
-    """Solvency II rules for every projected date. The rules that apply from 2027 are not implemented."""
-    symmetric_adjustment: float = Field(default=0.0, ge=-0.1, le=0.1)
+    regime: Literal["by_date", "2016", "2027"] = "by_date"
+    """`by_date` changes to the reviewed rules on 30 January 2027. `2016` or `2027` holds for every date."""
+    symmetric_adjustment: float = Field(default=0.0, ge=-0.13, le=0.13)
     """EIOPA's equity symmetric adjustment at the valuation date. Later ones follow the scenario."""
     tax_recoverability: Share = 0.0
     """Share of the tax relief on the SCR loss, beyond deferred tax liabilities, that future profits back."""
@@ -88,3 +99,12 @@ class RulesSettings(Section):
     @classmethod
     def _year_as_name(cls, value: object) -> object:
         return str(value) if isinstance(value, int) else value
+
+
+class AnalysisSettings(Section):
+    years: list[Year] | None = Field(default=None, min_length=1)
+    """Years of the attribution. Unset: the end of each cycle, and projection.end_year."""
+    threshold: float = Field(default=1.0, gt=0, le=10)
+    """The ratio that the reverse stress test looks for: 1.5 is 150%."""
+    largest_multiple: float = Field(default=10.0, ge=1, le=100)
+    """The reverse stress test gives up at this many times a scenario."""

@@ -60,6 +60,9 @@ class Store:
     def set_latest(self, table: str, manifest: Manifest) -> None:
         self._write(f"latest/{manifest.recipe.quarter}/{table}", manifest.recipe.fingerprint.encode())
 
+    def has_latest(self, table: str, quarter: str) -> bool:
+        return (self.root / "latest" / quarter / table).exists()
+
     def latest(self, table: str, quarter: str) -> Manifest:
         """The manifest of the table as it was last computed, whether or not it was published."""
         path = self.root / "latest" / quarter / table

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pandas as pd
 import pyarrow as pa
 from filelock import FileLock
 
@@ -16,6 +17,8 @@ from climate_orsa.store.files import flush, temporary_beside
 from climate_orsa.store.lineage import release_tables
 from climate_orsa.store.objects import Store
 from climate_orsa.store.records import Release
+from climate_orsa.tables import TABLES
+from climate_orsa.tables.validation import conformed
 
 DATABASE = "orsa.duckdb"
 
@@ -64,6 +67,9 @@ def _build(store: Store, releases: Sequence[Release]) -> Path:
     for quarter in sorted({release.quarter for release in releases}):
         for name, table in _tables(store, [release for release in releases if release.quarter == quarter]):
             parts[name].append(table.add_column(0, "quarter", pa.repeat(quarter, len(table))))
+    for name in TABLES.keys() - parts.keys():  # So that a query finds the table, if no rows.
+        empty = pa.Table.from_pandas(conformed(pd.DataFrame(), TABLES[name]), preserve_index=False)
+        parts[name].append(empty.add_column(0, "quarter", pa.array([], pa.string())))
     path = store.root / "databases" / f"{_prefix(releases)}{uuid.uuid4().hex}.duckdb"
     path.parent.mkdir(exist_ok=True)
     with duckdb.connect(path) as connection:

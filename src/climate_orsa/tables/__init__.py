@@ -6,8 +6,20 @@ from types import ModuleType
 import pandera.pandas as pa
 
 from climate_orsa.errors import InputError, suggestion
-from climate_orsa.tables import carbon, companies, insurer, jumps, market, paths, results, sectors, sovereign
-from climate_orsa.tables.columns import integer, text
+from climate_orsa.tables import (
+    carbon,
+    companies,
+    explanations,
+    insurer,
+    jumps,
+    market,
+    paths,
+    results,
+    sectors,
+    sovereign,
+    strategy,
+)
+from climate_orsa.tables.columns import facts, integer, text
 
 SOURCE_COLUMNS = {
     "source_file": text("The file that the row came from, within the project."),
@@ -20,11 +32,13 @@ def _declared_in(*modules: ModuleType) -> dict[str, pa.DataFrameSchema]:
     return {str(schema.name): schema for schema in found if isinstance(schema, pa.DataFrameSchema)}
 
 
-INPUTS = _declared_in(market, insurer, companies)
+INPUTS = _declared_in(market, insurer, strategy, companies)
 """Input tables as users write them."""
-OUTPUTS = _declared_in(results, paths, carbon, jumps, sectors, sovereign)
+OUTPUTS = _declared_in(results, explanations, paths, carbon, jumps, sectors, sovereign)
 TABLES = OUTPUTS | {name: schema.add_columns(SOURCE_COLUMNS) for name, schema in INPUTS.items()}
 """Every table as it is stored. Input tables keep each row's place in its file."""
+OPTIONAL = tuple(name for name, schema in OUTPUTS.items() if facts(schema).get("optional"))
+"""Tables that a release holds only if they were computed from its inputs."""
 
 
 def require_table(name: str, among: Collection[str]) -> None:

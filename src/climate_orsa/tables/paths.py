@@ -59,14 +59,18 @@ YIELD_CURVES = table(
 
 CURVE_PARAMETERS = table(
     "curve_parameters",
-    "The Smith-Wilson parameters behind each curve.",
+    "The parameters behind each curve.",
     {
         **DATED,
         "ufr": number("Ultimate forward rate."),
         "last_liquid_point": integer("In years.", 1, 60),
-        "volatility_adjustment": number("As applied."),
+        "volatility_adjustment": number("Of `with_va`. From 2027 the insurer may get less: see `solvency`."),
         "alpha": number("Convergence speed of the basic curve."),
         "alpha_with_va": number("The same with the volatility adjustment."),
+        "regime": choice(
+            "Smith-Wilson until 2026, the smoothing point from 2027.", ("2016", "2027"), "blanks"
+        ),
+        "last_liquid_forward": number("From 2027: the LLFR, continuously compounded.", presence="blanks"),
     },
     key=list(DATED),
 )
@@ -100,6 +104,28 @@ SPREAD_CURVES = table(
         "spread_change": number("Since the valuation date."),
     },
     key=[*DATED, "country", "sector"],
+)
+
+PROPERTY_INDICES = table(
+    "property_indices",
+    "Property prices for each scenario and date: inflation, and any instantaneous shocks.",
+    {**DATED, "index": number("100 at the valuation date.", 0)},
+    key=list(DATED),
+)
+
+LIABILITY_PATHS = table(
+    "liability_paths",
+    "What each scenario does to the liabilities, at each date.",
+    {
+        **DATED,
+        "mortality": number("Multiplies the death rates.", 0),
+        "lapse": number("Multiplies the structural lapse rates.", 0),
+        "expense": number("Multiplies the running costs.", 0),
+        "mass_lapse": number("Share of policyholders who leave at once.", 0, 1),
+        "deaths": number("Share who die at once.", 0, 1),
+        "claims": number("A loss in euros.", 0),
+    },
+    key=list(DATED),
 )
 
 EXPOSURES = table(

@@ -34,6 +34,10 @@ SOLVENCY = table(
         "tier_3": number("Eligible for the SCR.", 0),
         "own_funds_for_mcr": number("Eligible for the MCR."),
         "symmetric_adjustment": number("Added to the equity shocks."),
+        "volatility_adjustment": number("As applied to this insurer."),
+        "credit_spread_sensitivity": number("From 2027: scales that adjustment.", 0, 1, "blanks"),
+        "reinsurance_share": number("Of the savings business that is ceded.", 0, 1),
+        "reinsurance": number("Recoverables less the reinsurer's deposit. It adds to own funds."),
         "paths": integer("Risk-neutral paths in each valuation.", 2, 10**6),
         **_FLAGS,
     },
@@ -74,6 +78,17 @@ SCR_MODULES = table(
         "net": number("With future discretionary benefits free to move."),
     },
     key=[*DATED, "module"],
+)
+
+DISCOUNT_CURVES = table(
+    "discount_curves",
+    "The curve that discounts the liabilities: `with_va`, with the adjustment that this insurer gets.",
+    {
+        **DATED,
+        "maturity": integer("In years.", 1, 150),
+        "spot_rate": number("Annually compounded zero rate.", -0.2, 1),
+    },
+    key=[*DATED, "maturity"],
 )
 
 VALUATIONS = table(
@@ -131,13 +146,14 @@ ACCOUNTS = table(
             name: number(description, presence="blanks")
             for name, description in {
                 "investment_return": "Income and changes in market value, on all investments.",
-                "premiums": "New business.",
-                "benefits": "Deaths, surrenders and maturities.",
+                "premiums": "New business. On a static balance sheet: what keeps savings at their size.",
+                "benefits": "Deaths, surrenders, maturities and the claims of a shock.",
                 "expenses": "Running, investment and acquisition costs, and commissions.",
                 "subordinated_interest": "Paid on subordinated debt.",
                 "tax": "Paid.",
                 "profit": "Statutory, after tax.",
                 "dividends": "Paid.",
+                "reinsurance": "The result ceded, less the ceding commission.",
             }.items()
         },
     },

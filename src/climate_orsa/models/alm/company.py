@@ -1,7 +1,8 @@
 """The insurer at one date: assets, policies and the rest of the balance sheet."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,8 @@ class Company:
     """The profit-sharing reserve, oldest first."""
     items: Items
     price_level: float = 1.0
+    ceded: float = 0.0
+    """The reinsurer's quota share of the savings business."""
 
     def ledger(self) -> Ledger:
         ledger = np.zeros(1, LEDGER)
@@ -75,12 +78,21 @@ class Company:
         return float(self.points["euro_reserve"].sum() + self.points["unit_linked_reserve"].sum())
 
     @property
+    def euro_provisions(self) -> float:
+        return float(self.points["euro_reserve"].sum() + self.vintages.sum())
+
+    @property
+    def policyholders_share(self) -> float:
+        """Of the general account and of its income. The rest backs shareholders' funds."""
+        provisions = self.euro_provisions
+        return provisions / max(self.portfolio.book_value, provisions) if provisions > 0 else 0.0
+
+    @property
     def statutory_equity(self) -> float:
         """Net assets at book value, capitalisation reserve included. Income not yet shared out is not."""
         items = self.items
-        provisions = float(self.points["euro_reserve"].sum() + self.vintages.sum())
         debts = items.other_liabilities + items.subordinated
-        return self.portfolio.book_value + items.other_assets - provisions - debts - items.income
+        return self.portfolio.book_value + items.other_assets - self.euro_provisions - debts - items.income
 
 
 def match_unit_linked(
@@ -131,21 +143,31 @@ def opening_company(
     return Company(portfolio, points, behaviour, np.array(vintages, float), Items(**amounts, income=gain))
 
 
+def held_mix(portfolio: Portfolio, curve: Curve) -> dict[MixClass, float]:
+    """Market value of the general account by class."""
+    values = [portfolio.bonds.prices(curve).sum(), *portfolio.pool_value, portfolio.cash]
+    return dict(zip(get_args(MixClass), values, strict=True))
+
+
+def with_mix(management: Management, mix: Mapping[Any, float]) -> Management:
+    """Cash takes what the other classes leave."""
+    bonds, equity, property_, bond_funds, _ = (float(mix.get(name, 0.0)) for name in get_args(MixClass))
+    return management._replace(bond_weight=bonds, pool_weights=(equity, property_, bond_funds))
+
+
 def management_of(
     portfolio: Portfolio, curve: Curve, settings: AlmSettings, rules: FrenchRules, lapse_fall_limit: float
 ) -> Management:
     """The rules that the kernels follow. Unless the settings give one, the target mix is `portfolio`'s."""
-    values = [portfolio.bonds.prices(curve).sum(), *portfolio.pool_value, portfolio.cash]
-    if sum(values) <= 0:
+    held = held_mix(portfolio, curve)
+    if sum(held.values()) <= 0:
         raise InputError("holdings has no assets in the euro segment, which also holds the own funds.")
-    held = dict(zip(get_args(MixClass), values, strict=True))
-    mix = settings.target_mix or {name: value / sum(values) for name, value in held.items()}
+    mix = settings.target_mix or {name: value / sum(held.values()) for name, value in held.items()}
     if absent := [name for name, weight in mix.items() if weight and not held[name]]:
         raise InputError(f"alm.target_mix asks for {absent[0]}, but holdings has none to model purchases on.")
-    bonds, equity, property_, bond_funds, _ = (float(mix.get(name, 0.0)) for name in held)
     dynamic = settings.dynamic_lapse != "none"
     lapse = rules.dynamic_lapse.curves[settings.dynamic_lapse if dynamic else "mean"]
-    return Management(
+    management = Management(
         french=settings.crediting == "french",
         financial_share=rules.profit_sharing.financial_share,
         technical_share=rules.profit_sharing.technical_share,
@@ -155,8 +177,8 @@ def management_of(
         investment_expense=settings.investment_expense,
         tax_rate=settings.tax_rate,
         reinvestment_years=settings.reinvestment_years,
-        bond_weight=bonds,
-        pool_weights=(equity, property_, bond_funds),
+        bond_weight=0.0,
+        pool_weights=(0.0, 0.0, 0.0),
         lapse_alpha=lapse.alpha,
         lapse_beta=lapse.beta,
         lapse_gamma=lapse.gamma,
@@ -165,3 +187,4 @@ def management_of(
         lapse_most=lapse.most * dynamic,
         lapse_fall_limit=lapse_fall_limit,
     )
+    return with_mix(management, mix)

@@ -28,6 +28,8 @@ class Behaviour:
     """By sex, then age."""
     lapse: dict[str, FloatArray]
     """By product, then completed policy years."""
+    expense_scale: float = 1.0
+    """Multiplies the model points' running costs."""
 
     @classmethod
     def of(cls, mortality: pd.DataFrame, lapse_rates: pd.DataFrame) -> "Behaviour":
@@ -36,6 +38,16 @@ class Behaviour:
         return cls(
             {sex: _held(rates, rates.index[-1] + 2, 1.0) for sex, rates in death},
             {product: _held(rates, rates.index[-1] + 1) for product, rates in lapse},
+        )
+
+    def scaled(self, mortality: float, lapse: float, expense: float) -> "Behaviour":
+        return Behaviour(
+            {
+                sex: np.append(np.minimum(rates[:-1] * mortality, 1), rates[-1])
+                for sex, rates in self.death.items()
+            },
+            {product: np.minimum(rates * lapse, 1) for product, rates in self.lapse.items()},
+            self.expense_scale * expense,
         )
 
     def contracts(
@@ -56,7 +68,7 @@ class Behaviour:
             euro_fee=column("euro_fee"),
             unit_fee=column("unit_linked_fee"),
             commission=column("commission_rate"),
-            expense=column("expense_per_policy"),
+            expense=column("expense_per_policy") * self.expense_scale,
             to_units=column("switch_to_units"),
             to_euro=column("switch_to_euro"),
             lapse_scale=np.ones(len(points)),

@@ -43,6 +43,11 @@ class Valuation:
     paid_at_once: float
     """Surrenders of a mass lapse."""
     flows: PresentValues
+    unit_linked_assets: float = 0.0
+
+    def backing(self, policyholders_share: float) -> float:
+        """The assets that stand against the provisions, at market value."""
+        return policyholders_share * (self.assets - self.unit_linked_assets) + self.unit_linked_assets
 
     @cached_property
     def leakage(self) -> FloatArray:
@@ -125,8 +130,18 @@ class Valuer:
         return other
 
     def value(self, shock: Shock | None = None) -> Valuation:
-        books, contracts, management, markets, assets, paid_at_once = self.prepared(shock or Shock())
-        return Valuation(assets, paid_at_once, present_values(books, contracts, management, markets))
+        shock = shock or Shock()
+        books, contracts, management, markets, assets, paid_at_once = self.prepared(shock)
+        flows = present_values(books, contracts, management, markets)
+        return Valuation(assets, paid_at_once, flows, float(self._units(shock).sum()))
+
+    def _units(self, shock: Shock) -> FloatArray:
+        portfolio, units = self._company.portfolio, self._accounts.units
+        if linked := portfolio.unit_linked_value:
+            return np.asarray(
+                units * (portfolio.value - shock.exposure_loss)[portfolio.slots.unit_linked].sum() / linked
+            )
+        return units
 
     def prepared(self, shock: Shock) -> tuple[Books, Contracts, Management, MarketPaths, float, float]:
         """What the path loops start from, then the shocked assets and the surrenders paid at once."""
@@ -140,9 +155,7 @@ class Valuer:
         ledger["cash"] += after[CASH] - before[CASH]
         ledger["income"] += after[CASH] - before[CASH]
 
-        euro, _, units, policies, vintages = self._accounts
-        if linked := portfolio.unit_linked_value:
-            units = units * value[portfolio.slots.unit_linked].sum() / linked
+        (euro, _, _, policies, vintages), units = self._accounts, self._units(shock)
         total = float(bond_values.sum() + after[:CASH].sum() + ledger["cash"][0] + units.sum())
         ledger["cash"] -= np.sum(euro * shock.mass_lapse)
         stay = 1 - shock.mass_lapse

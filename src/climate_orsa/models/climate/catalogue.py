@@ -9,13 +9,19 @@ from climate_orsa.models.timeline import CENTRAL
 
 
 def scenario_catalogue(
-    equity: pd.DataFrame, others: Sequence[pd.DataFrame], ngfs: pd.DataFrame, wanted: Sequence[str] | None
+    equity: pd.DataFrame,
+    others: Sequence[pd.DataFrame],
+    ngfs: pd.DataFrame,
+    wanted: Sequence[str] | None,
+    overlays: Sequence[str] = (),
 ) -> pd.DataFrame:
     """`central`, the scenarios of `scenario_equity`, then those chosen from the NGFS files.
 
-    A name that appears in one of the other tables alone is refused: it is most likely misspelt.
+    A name that appears in one of the `others` alone is refused: it is most likely misspelt. `overlays` are
+    the names that have shocks or liability paths, which are enough to make a scenario.
     """
-    own = list(dict.fromkeys([CENTRAL, *equity["scenario"]]))
+    new = [name for name in overlays if name not in set(ngfs["scenario"])]
+    own = list(dict.fromkeys([CENTRAL, *equity["scenario"], *new]))
     refuse(
         problem
         for table in others

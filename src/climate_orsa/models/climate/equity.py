@@ -5,7 +5,7 @@ import pandas as pd
 
 from climate_orsa.classifications.countries import REGIONS
 from climate_orsa.classifications.nace import OTHER, matching_sectors, sector_span
-from climate_orsa.errors import Notify, Problem, refuse
+from climate_orsa.errors import Notify, Problem, refuse, suggestion
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.climate.catalogue import require_years
 from climate_orsa.models.climate.ngfs import deviation
@@ -51,6 +51,11 @@ def equity_table(
             gaps = np.where(gaps < 0, np.maximum(gaps * multiples, LOWEST_DEVIATION), gaps)
         paths[run.scenario] = paths[CENTRAL] * (1 + gaps)
     names = list(scenarios["scenario"])
+    for name in (name for name in names if name not in paths):
+        notify(
+            f"'{name}' is not in scenario_equity: its indices are those of central.{suggestion(name, paths)}"
+        )
+        paths[name] = paths[CENTRAL]
     keys = pd.MultiIndex.from_product(
         [names, REGIONS, sectors, timeline.years], names=["scenario", "region", "sector", "year"]
     )

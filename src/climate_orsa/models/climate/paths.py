@@ -7,6 +7,7 @@ import pandas as pd
 
 from climate_orsa.classifications.countries import REGIONS
 from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.climate.liabilities import LiabilityPaths
 from climate_orsa.models.curves.curve import Curve, CurveSet
 
 
@@ -31,6 +32,19 @@ class ScenarioPaths:
     """Total-return indices [region, sector, date]."""
     sovereign_spreads: dict[str, FloatArray]
     corporate_spreads: dict[str, FloatArray]
+    property_index: FloatArray | None = None
+    """None follows inflation."""
+    liability_paths: LiabilityPaths | None = None
+
+    @property
+    def property_growth(self) -> FloatArray:
+        """Of prices, by year."""
+        index = self.property_index
+        return 1 + self.inflation[1:] if index is None else index[1:] / index[:-1]
+
+    @property
+    def liabilities(self) -> LiabilityPaths:
+        return self.liability_paths or LiabilityPaths.unchanged(len(self.curves))
 
     @classmethod
     def all(cls, yield_curves: pd.DataFrame, *others: pd.DataFrame) -> list["ScenarioPaths"]:
@@ -45,11 +59,13 @@ class ScenarioPaths:
         inflation_curves: pd.DataFrame,
         equity_indices: pd.DataFrame,
         spread_curves: pd.DataFrame,
+        property_indices: pd.DataFrame | None = None,
+        liability_paths: pd.DataFrame | None = None,
     ) -> "ScenarioPaths":
-        inflation, equity, spreads = (
-            table[table["scenario"] == name].sort_values("year", kind="stable")
-            for table in (inflation_curves, equity_indices, spread_curves)
-        )
+        def own(table: pd.DataFrame) -> pd.DataFrame:
+            return table[table["scenario"] == name].sort_values("year", kind="stable")
+
+        inflation, equity, spreads = map(own, (inflation_curves, equity_indices, spread_curves))
         sectors = list(equity["sector"].unique())
         indices = equity.pivot(index=["region", "sector"], columns="year", values="index")
 
@@ -64,4 +80,8 @@ class ScenarioPaths:
             np.array([indices.loc[region].loc[sectors].to_numpy(float) for region in REGIONS]),
             by("country"),
             by("sector"),
+            None if property_indices is None else own(property_indices)["index"].to_numpy(float),
+            None
+            if liability_paths is None
+            else LiabilityPaths._make(own(liability_paths)[list(LiabilityPaths._fields)].to_numpy(float).T),
         )

@@ -9,8 +9,8 @@ from climate_orsa.models.climate.catalogue import require_years
 from climate_orsa.models.climate.ngfs import deviation
 from climate_orsa.models.curves.curve import MATURITIES
 from climate_orsa.models.curves.market import MarketCurve
-from climate_orsa.models.curves.scenario import extrapolated, forward_rates, scenario_rates
-from climate_orsa.models.solvency.market import shocked_curves
+from climate_orsa.models.curves.regimes import RegimeCurves
+from climate_orsa.models.curves.scenario import forward_rates, scenario_rates
 from climate_orsa.models.solvency.rules import Rules
 from climate_orsa.models.timeline import CENTRAL, Timeline
 from climate_orsa.settings import CentralSettings, CurveSettings
@@ -36,7 +36,7 @@ def liquid_rates(
     cause = f"this curve has no rate within the last liquid point, {last} years."
     refuse(problems_at(shortest[shortest["maturity"] > last], "maturity", lambda _: cause))
     if (rates["maturity"] > last).any():
-        notify(f"scenario_rates beyond {last} years are replaced by the Smith-Wilson extrapolation.")
+        notify(f"scenario_rates beyond {last} years are replaced by the extrapolation.")
 
     paths = {
         name: scenario_rates(rows, market, timeline.times, settings)
@@ -57,23 +57,20 @@ def curve_tables(
     liquid: dict[str, FloatArray], market: MarketCurve, timeline: Timeline, rules: Rules
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`yield_curves` and `curve_parameters`."""
-    spots, parameters = [], []
+    builder, spots, parameters = RegimeCurves(market, timeline, rules), [], []
     for name, rates in liquid.items():
-        for year, (basic, with_va) in zip(timeline.years, extrapolated(rates, market), strict=True):
-            spots += [
-                curve.spot for curve in (basic.curve, with_va.curve, *shocked_curves(basic.curve, rules))
-            ]
-            parameters.append((name, year, basic.alpha, with_va.alpha))
+        for date, year in enumerate(timeline.years):
+            row = builder.at(date, rates[date])._asdict()
+            spots += [curve.spot for curve in vars(row.pop("curves")).values()]
+            parameters.append({"scenario": name, "year": year} | row)
     index = pd.MultiIndex.from_product(
         [list(liquid), timeline.years, ["basic", "with_va", "up", "down"], MATURITIES],
         names=["scenario", "year", "kind", "maturity"],
     )
     return (
         pd.DataFrame({"spot_rate": np.concatenate(spots)}, index).reset_index(),
-        pd.DataFrame(parameters, columns=["scenario", "year", "alpha", "alpha_with_va"]).assign(
-            ufr=market.method.ufr,
-            last_liquid_point=market.method.last_liquid_point,
-            volatility_adjustment=market.volatility_adjustment,
+        pd.DataFrame(parameters).assign(
+            ufr=market.method.ufr, last_liquid_point=market.method.last_liquid_point
         ),
     )
 

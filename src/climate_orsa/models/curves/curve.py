@@ -21,6 +21,14 @@ class Curve:
     def flat(cls, rate: float) -> "Curve":
         return cls(np.full(len(MATURITIES), rate))
 
+    @classmethod
+    def from_forwards(cls, forwards: FloatArray) -> "Curve":
+        """From the continuously compounded forward rate of each of the 150 years."""
+        return cls(np.expm1(np.cumsum(forwards) / MATURITIES))
+
+    def continuous_forwards(self) -> FloatArray:
+        return -np.diff(self._log_discount)
+
     @cached_property
     def _log_discount(self) -> FloatArray:
         return np.concatenate([[0.0], -MATURITIES * np.log1p(self.spot)])
@@ -33,7 +41,7 @@ class Curve:
 
     def forwards(self) -> FloatArray:
         """One-year forward rates; the first is the one-year spot rate."""
-        return np.expm1(-np.diff(self._log_discount))
+        return np.expm1(self.continuous_forwards())
 
     def spot_in(self, years: float, maturities: ArrayLike) -> FloatArray:
         """Zero rates that this curve implies for a date `years` from now."""

@@ -1,13 +1,15 @@
 """Today's curve, from the `risk_free_curve` table and the settings that it does not override."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from climate_orsa.errors import Notify, problems_at, refuse
-from climate_orsa.models.curves.curve import MATURITIES
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.bootstrap import through_par_swaps, through_zero_rates
+from climate_orsa.models.curves.curve import MATURITIES, Curve
 from climate_orsa.models.curves.smith_wilson import Fit, SmithWilson, par_swaps, zero_coupons
 from climate_orsa.settings import CurveSettings
 
@@ -20,6 +22,15 @@ class MarketCurve:
     volatility_adjustment: float
     basic: Fit
     with_va: Fit
+    settings: CurveSettings = field(default_factory=CurveSettings)
+    quoted: Curve | None = None
+    """Through all the quotes, for the 2027 rules. If they end at the last liquid point, `basic` goes on."""
+    has_long_quotes: bool = False
+
+    def extend(self, liquid_rates: FloatArray) -> tuple[Fit, Fit]:
+        """Other liquid rates, extrapolated as today's are: the basic curve, and that with the adjustment."""
+        basic = self.method.extend(liquid_rates)
+        return basic, self.method.with_volatility_adjustment(basic, self.volatility_adjustment)
 
 
 def market_curve(quotes: pd.DataFrame, settings: CurveSettings, notify: Notify) -> MarketCurve:
@@ -38,14 +49,21 @@ def market_curve(quotes: pd.DataFrame, settings: CurveSettings, notify: Notify) 
         refuse(problems_at(quotes.tail(1), "maturity", lambda _: cause))
     if "swap_rate" in liquid and liquid["swap_rate"].notna().all():
         instruments = par_swaps(liquid["maturity"], liquid["swap_rate"] - settings.credit_risk_adjustment)
+        quoted = through_par_swaps(quotes["maturity"], quotes["swap_rate"] - settings.credit_risk_adjustment)
     else:
         instruments = zero_coupons(liquid["maturity"], liquid["spot_rate"])
+        quoted = through_zero_rates(quotes["maturity"], quotes["spot_rate"])
     basic = method.fit(instruments, stated("alpha"))
     _report_illiquid_quotes(quotes.drop(liquid.index), basic, notify)
 
     adjustment = float(stated("volatility_adjustment")) if settings.use_volatility_adjustment else 0.0
     with_va = method.with_volatility_adjustment(basic, adjustment, stated("alpha_with_va"))
-    return MarketCurve(method, adjustment, basic, with_va)
+    if not (has_long_quotes := len(quotes) > len(liquid)):
+        is_liquid = method.last_liquid_point >= MATURITIES
+        quoted = Curve.from_forwards(
+            np.where(is_liquid, quoted.continuous_forwards(), basic.curve.continuous_forwards())
+        )
+    return MarketCurve(method, adjustment, basic, with_va, settings, quoted, has_long_quotes)
 
 
 def _report_illiquid_quotes(quotes: pd.DataFrame, basic: Fit, notify: Notify) -> None:
@@ -56,5 +74,5 @@ def _report_illiquid_quotes(quotes: pd.DataFrame, basic: Fit, notify: Notify) ->
     if not (abs(quotes.get("spot_rate", np.nan) - fitted) <= EXTRAPOLATION_TOLERANCE).all():
         notify(
             f"{len(quotes)} rates of risk_free_curve lie beyond the last liquid point. They are replaced by "
-            "the Smith-Wilson extrapolation, which does not reproduce them."
+            "the Smith-Wilson extrapolation, which does not reproduce them. The 2027 rules use them."
         )

@@ -39,11 +39,7 @@ def scenario_rates(
 
 def extrapolated(liquid_rates: FloatArray, market: MarketCurve) -> list[tuple[Fit, Fit]]:
     """The basic curve and the one with the volatility adjustment at each date. The first are today's."""
-    method, adjustment = market.method, market.volatility_adjustment
-    later = [method.extend(rates) for rates in liquid_rates[1:]]
-    return [(market.basic, market.with_va)] + [
-        (basic, method.with_volatility_adjustment(basic, adjustment)) for basic in later
-    ]
+    return [(market.basic, market.with_va), *map(market.extend, liquid_rates[1:])]
 
 
 def _anchor(rows: pd.DataFrame, method: SmithWilson) -> Curve:

@@ -76,7 +76,7 @@ class _Drivers:
         if row.asset_class == "cash":
             return self._rolled_bond(1.0)
         if row.asset_class == "property":
-            return 1 + self._paths.inflation[1:]
+            return self._paths.property_growth
         equity = self._paths.equity
         regions = equity[[REGIONS.index(row.region)]] if row.region in REGIONS else equity
         if row.method in ("nace", "gics"):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from climate_orsa.models.alm.company import Company
+from climate_orsa.models.alm.portfolio import BOND_FUNDS, Portfolio
 from climate_orsa.models.alm.valuation import Basis, Shock, Valuation, Valuer
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.curves.curve import CurveSet
@@ -17,6 +18,12 @@ from climate_orsa.models.solvency.position import UNSHOCKED, StandardFormula
 from climate_orsa.models.solvency.risks import Risks
 from climate_orsa.models.solvency.rules import Rules
 from climate_orsa.models.solvency.shocks import asset_shocks, interest_shocks, life_shocks, worst_mass_lapse
+from climate_orsa.models.solvency.volatility import (
+    adjustment_in,
+    sensitivity_ratio,
+    whole_basis_points,
+    with_adjustment,
+)
 from climate_orsa.settings import Settings
 
 WITHOUT_VA = "without_va"
@@ -52,6 +59,15 @@ def assess(task: Task) -> Assessment:
     bond_values = portfolio.bonds.prices(curves.basic)
     valuer = Valuer(company, bond_values, curves.with_va, task.inflation, task.basis)
     central = valuer.value()
+    adjustment, sensitivity = adjustment_in(curves, rules.extrapolation is not None), None
+    without_va = valuer.value(Shock(curves.basic)) if adjustment else central
+    if adjustment and rules.volatility_adjustment:
+        effect = float(central.best_estimate.mean() - without_va.best_estimate.mean())
+        sensitivity = sensitivity_ratio(_fixed_income_change(portfolio, curves, adjustment), effect)
+        if (own := whole_basis_points(sensitivity * adjustment)) != adjustment:
+            adjustment, curves = own, with_adjustment(curves, own)
+            valuer = Valuer(company, bond_values, curves.with_va, task.inflation, task.basis)
+            central = valuer.value()
     savings = (company.points["euro_reserve"] + company.points["unit_linked_reserve"]).to_numpy(float)
     strained, mass_lapse = worst_mass_lapse(valuer, savings, central.by_point, rules)
     shocks = chain(
@@ -70,8 +86,8 @@ def assess(task: Task) -> Assessment:
     modules = [{"module": name, **charge._asdict()} for name, charge in position.pop("modules").items()]
     position |= {"regime": rules.name, "solvency_ratio_error": formula.ratio_error()}
 
-    has_va = not np.array_equal(curves.basic.spot, curves.with_va.spot)
-    without_va = valuer.value(Shock(curves.basic)) if has_va else central
+    position |= {"volatility_adjustment": adjustment, "credit_spread_sensitivity": sensitivity}
+    position["reinsurance_share"] = company.ceded
     position["best_estimate_without_va"] = without_va.best_estimate.mean()
     position["symmetric_adjustment"] = task.symmetric_adjustment
     valuations = valuations | {WITHOUT_VA: without_va}
@@ -80,6 +96,15 @@ def assess(task: Task) -> Assessment:
         modules,
         [_valuation_row(name, valuation) for name, valuation in valuations.items()],
         _leakage_checks(valuations, task.settings.valuation.leakage_limit) + _martingale_checks(valuer),
+    )
+
+
+def _fixed_income_change(portfolio: Portfolio, curves: CurveSet, rise: float) -> float:
+    """In the general account's bonds, direct and in funds, if all spreads widen by `rise`."""
+    bonds, slots = portfolio.bonds, portfolio.slots
+    direct = bonds.cash_flows.prices(curves.basic, bonds.spread + np.log1p(rise)) - bonds.prices(curves.basic)
+    return float(
+        direct.sum() + slots.totals(portfolio.value * ((1 + rise) ** -slots.duration - 1))[BOND_FUNDS]
     )
 
 

@@ -1,26 +1,34 @@
 """The nested projection: each scenario year by year, with a full assessment at every date."""
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from climate_orsa.errors import Notify
+from climate_orsa.errors import InputError, Notify
+from climate_orsa.models.alm.company import Company
 from climate_orsa.models.alm.portfolio import EQUITY
 from climate_orsa.models.alm.rules import FrenchRules
+from climate_orsa.models.alm.valuation import Basis, Valuer
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.climate.paths import ScenarioPaths
 from climate_orsa.models.climate.rates import central_inflation
-from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.curves.curve import MATURITIES, Curve
 from climate_orsa.models.lookthrough.returns import Returns, exposure_returns
 from climate_orsa.models.projection.assessment import Assessment, Row, Task, assess, check_row
-from climate_orsa.models.projection.opening import Insurer, Opening
+from climate_orsa.models.projection.opening import Insurer, Opening, check_strategy
 from climate_orsa.models.projection.real_world import RealWorld, YearResult
+from climate_orsa.models.projection.reinsurance import Reinsurer
+from climate_orsa.models.projection.strategy import Actions, Strategy
+from climate_orsa.models.projection.tilts import Tilts
 from climate_orsa.models.scenarios.generator import RiskNeutralModel
 from climate_orsa.models.scenarios.sampling import ROUNDING
 from climate_orsa.models.solvency.market import symmetric_adjustments
 from climate_orsa.models.solvency.risks import Risks
 from climate_orsa.models.solvency.rules import Rules
+from climate_orsa.models.solvency.volatility import with_adjustment
 from climate_orsa.models.timeline import Timeline
 from climate_orsa.settings import Settings
 
@@ -45,17 +53,23 @@ class NestedProjection:
         self._nace_gics, self._timeline, self._rules = insurer.nace_gics, timeline, rules
         self._settings, self._notify = settings, notify
         self._opening = Opening.of(insurer, today, rules, french, settings.alm, notify)
-        if self._opening.sales.empty:
+        self._tilts, self._strategy = Tilts(self._opening.exposures, insurer.nace_gics), None
+        self._static = settings.projection.balance_sheet == "static"
+        if self._static:
+            notify("The balance sheet is static: new_business and strategy are not used.")
+        elif self._opening.sales.empty:
             notify("There is no new_business table: the portfolio runs off.")
-        if timeline.valuation_date.replace(year=timeline.end_year) > rules.last_day:
-            notify(f"The {rules.name} rules end on {rules.last_day}, but are used for later dates too.")
+        if insurer.strategy is not None and not self._static:
+            check_strategy(insurer.strategy, self._opening, today, self._tilts, notify)
+            self._strategy = Strategy(insurer.strategy, settings.projection.cycle_years)
+        _check_rules(rules, timeline, settings.rules.symmetric_adjustment, notify)
         self._risks, valuation = Risks.of(self._opening.exposures, rules), settings.valuation
         self.basis = self._opening.basis(model, valuation.paths_used, valuation.horizon, valuation.seed)
         times = timeline.times[0] + np.arange(len(timeline.times) + valuation.horizon)
         self._central_inflation = central_inflation(scenario_macro, times, settings.central)
 
     def run(self, scenarios: Sequence[ScenarioPaths], map_tasks: MapTasks = map) -> dict[str, pd.DataFrame]:
-        """The tables `solvency`, `scr_modules`, `valuations`, `valuation_checks` and `accounts`."""
+        """The tables of an `Assessment`, with `accounts` and `discount_curves`."""
         projected = [self.real_world(paths) for paths in scenarios]
         later = [task for tasks, _ in projected for task in tasks[1:]]
         today, *rest = map_tasks(assess, [projected[0][0][0], *later])
@@ -73,6 +87,9 @@ class NestedProjection:
                 if date:
                     tables["valuation_checks"].append(key | _roll_forward(accounts[date - 1], accounts[date]))
         frames = {name: pd.DataFrame(rows) for name, rows in tables.items()}
+        frames["discount_curves"] = _discount_curves(
+            frames["solvency"], [task for tasks, _ in projected for task in tasks]
+        )
         valuation, illustrative = self._settings.valuation, self._settings.project.illustrative
         frames["solvency"][["paths", "quick", "illustrative"]] = (
             valuation.paths_used,
@@ -81,14 +98,40 @@ class NestedProjection:
         )
         return frames
 
-    def real_world(self, paths: ScenarioPaths) -> tuple[list[Task], list[YearResult]]:
-        """What is to be assessed at each date of one scenario, and the years in between."""
+    def under(self, rules: Rules) -> "NestedProjection":
+        """The same insurer under other rules. The scenarios' curves are the caller's to change."""
+        other = copy(self)
+        other._rules = rules
+        return other
+
+    def actions(self, scenario: str) -> list[Actions]:
+        """The strategy of a scenario, by year."""
+        years = len(self._timeline.years) - 1
+        return self._strategy.actions(scenario, years) if self._strategy else [Actions()] * years
+
+    def real_world(
+        self, paths: ScenarioPaths, actions: Sequence[Actions] | None = None, last_date: int | None = None
+    ) -> tuple[list[Task], list[YearResult]]:
+        """What is to be assessed at each date of one scenario, and the years in between.
+
+        `actions` replace the scenario's own strategy.
+        """
         settings, risks = self._settings, self._risks
         returns = exposure_returns(
             self._opening.exposures, paths, self._nace_gics, settings.lookthrough.gics_method, self._notify
         )
         default_rate = np.array(self._rules.default.probability)[risks.step] * (risks.treatment != "exempt")
-        companies, results = RealWorld(
+
+        def basis(date: int) -> Basis:
+            return replace(self.basis, management=world.management(date))
+
+        def value_in_force(company: Company, date: int) -> float:
+            curves, inflation = paths.curves[date], self._expected_inflation(paths, date)
+            bond_values = company.portfolio.bonds.prices(curves.basic)
+            valuation = Valuer(company, bond_values, curves.with_va, inflation, basis(date)).value()
+            return valuation.backing(company.policyholders_share) - float(valuation.best_estimate.mean())
+
+        world: RealWorld = RealWorld(
             opening=self._opening.company,
             exposures=self._opening.exposures,
             new_business=self._opening.sales,
@@ -97,17 +140,24 @@ class NestedProjection:
             credit_loss=default_rate * settings.projection.loss_given_default,
             basis=self.basis,
             payout_ratio=settings.projection.payout_ratio,
-        ).project()
-        adjustments = self._symmetric_adjustments(returns)
+            actions=self.actions(paths.name) if actions is None else actions,
+            tilts=self._tilts,
+            reinsurer=Reinsurer(value_in_force, settings.projection.reinsurance_margin),
+            static=self._static,
+        )
+        companies, results = world.project(last_date)
+        rules = [self._rules.on(day) for day in self._timeline.dates]
+        regimes = {regime.name: regime for regime in rules}
+        adjustments = {name: self._symmetric_adjustments(returns, regime) for name, regime in regimes.items()}
         return [
             Task(
                 company,
                 paths.curves[date],
                 self._expected_inflation(paths, date),
-                adjustments[date],
+                adjustments[rules[date].name][date],
                 risks,
-                self.basis,
-                self._rules,
+                basis(date),
+                rules[date],
                 settings,
             )
             for date, company in enumerate(companies)
@@ -122,7 +172,7 @@ class NestedProjection:
             + gap * self._settings.valuation.inflation_persistence**ahead
         )
 
-    def _symmetric_adjustments(self, returns: Returns) -> FloatArray:
+    def _symmetric_adjustments(self, returns: Returns, rules: Rules) -> FloatArray:
         """The price of the insurer's own equity stands in for EIOPA's index."""
         portfolio, settings = self._opening.company.portfolio, self._settings
         equity = portfolio.value * (portfolio.slots.kind == EQUITY)
@@ -130,8 +180,33 @@ class NestedProjection:
             1 + settings.generator.dividend_yield
         )
         return symmetric_adjustments(
-            np.cumprod([1.0, *growth]), settings.rules.symmetric_adjustment, self._rules.equity
+            np.cumprod([1.0, *growth]), settings.rules.symmetric_adjustment, rules.equity
         )
+
+
+def _check_rules(rules: Rules, timeline: Timeline, symmetric_adjustment: float, notify: Notify) -> None:
+    first, last = (rules.on(day) for day in (timeline.valuation_date, timeline.dates[-1]))
+    if timeline.dates[-1] > last.last_day:
+        notify(
+            f"The {last.name} rules end on {last.last_day}, but are used for later dates too. "
+            'Set rules.regime = "by_date" to follow the law.'
+        )
+    if timeline.valuation_date < first.first_day:
+        notify(f"The {first.name} rules start on {first.first_day}, but are used for earlier dates too.")
+    if abs(symmetric_adjustment) > first.equity.adjustment_corridor:
+        raise InputError(
+            f"rules.symmetric_adjustment is {symmetric_adjustment:g}, but the {first.name} rules keep it "
+            f"within {first.equity.adjustment_corridor:g} either way."
+        )
+
+
+def _discount_curves(solvency: pd.DataFrame, tasks: Sequence[Task]) -> pd.DataFrame:
+    spots = [
+        (with_adjustment(task.curves, own) if task.rules.volatility_adjustment else task.curves).with_va.spot
+        for task, own in zip(tasks, solvency["volatility_adjustment"], strict=True)
+    ]
+    keys = solvency[["scenario", "year"]].merge(pd.DataFrame({"maturity": MATURITIES}), how="cross")
+    return keys.assign(spot_rate=np.concatenate(spots))
 
 
 def _accounts_row(task: Task, result: YearResult | None) -> Row:
@@ -158,5 +233,6 @@ def _roll_forward(before: Row, after: Row) -> Row:
     classes = ("bonds", "equity", "property", "bond_funds", "cash", "unit_linked")
     opening, closing = (sum(row[name] for name in classes) for row in (before, after))
     paid = sum(after[name] for name in ("benefits", "expenses", "subordinated_interest", "tax", "dividends"))
+    paid += after["reinsurance"]
     expected = opening + after["investment_return"] + after["premiums"] - paid
     return check_row("roll_forward", (closing - expected) / opening, 100 * ROUNDING)

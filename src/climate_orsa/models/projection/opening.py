@@ -4,13 +4,20 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from climate_orsa.errors import InputError, Notify
-from climate_orsa.models.alm.company import Company, management_of, match_unit_linked, opening_company
+from climate_orsa.errors import InputError, Notify, problems_at, refuse
+from climate_orsa.models.alm.company import (
+    Company,
+    held_mix,
+    management_of,
+    match_unit_linked,
+    opening_company,
+)
 from climate_orsa.models.alm.policies import Behaviour, check_behaviour
 from climate_orsa.models.alm.rules import FrenchRules
 from climate_orsa.models.alm.state import Management
 from climate_orsa.models.alm.valuation import Basis
 from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.projection.tilts import Tilts
 from climate_orsa.models.scenarios.generator import RiskNeutralModel, draw
 from climate_orsa.models.solvency.rules import Rules
 from climate_orsa.settings import AlmSettings
@@ -30,6 +37,7 @@ class Insurer:
     mortality: pd.DataFrame
     lapse_rates: pd.DataFrame
     balance_sheet: pd.DataFrame
+    strategy: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -75,8 +83,36 @@ def _as_model_points(new_business: pd.DataFrame) -> pd.DataFrame:
     return new_business.rename(columns=names).assign(seniority=0)
 
 
+def check_strategy(rows: pd.DataFrame, opening: Opening, curve: Curve, tilts: Tilts, notify: Notify) -> None:
+    """Refuse actions that this insurer cannot take, and report those that would do nothing."""
+    portfolio, action = opening.company.portfolio, rows["action"]
+    absent = [name for name, value in held_mix(portfolio, curve).items() if not value]
+    cases = [
+        (
+            (action == "asset_mix") & rows["asset_class"].isin(absent) & (rows["value"] > 0),
+            "holdings has none of this class to model purchases on.",
+        ),
+        (
+            action.isin(["new_business", "unit_linked_share"]) & opening.sales.empty,
+            "this acts on new business, and there is no new_business table.",
+        ),
+        (
+            (action == "unit_linked_share") & (rows["value"] > 0) & (portfolio.unit_linked_value == 0),
+            "holdings has no unit_linked assets to buy.",
+        ),
+    ]
+    refuse(
+        problem
+        for wrong, cause in cases
+        for problem in problems_at(rows[wrong], "action", lambda _, cause=cause: cause)  # type: ignore[misc]
+    )
+    for nace, gics_sector in rows.loc[action == "sector_tilt", ["nace", "gics_sector"]].fillna("").to_numpy():
+        if not tilts.reach(nace, gics_sector).any():
+            notify(f"The strategy's tilt on {nace or gics_sector} reaches no holding of the general account.")
+
+
 def _check_opening(company: Company, sales: pd.DataFrame) -> None:
-    provisions = company.points["euro_reserve"].sum() + company.vintages.sum()
+    provisions = company.euro_provisions
     if company.portfolio.book_value < PLAUSIBLE_COVER * provisions:
         raise InputError(
             f"The euro segment of holdings has a book value of {company.portfolio.book_value:,.0f}, against "

@@ -1,10 +1,11 @@
 """One real-world year of a scenario (Sun 2024, 5.3).
 
 The year is the valuation's own compiled step, run on one path. This module feeds it the scenario's returns,
-adds what only the real world has (spreads, new business, debt interest, dividends), and carries the step's
-trades back to the individual bonds and exposures.
+adds what only the real world has (spreads, new business, management actions, debt interest, dividends), and
+carries the step's trades back to the individual bonds and exposures.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,19 +13,29 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from climate_orsa.models.alm.company import CARRIED, Company
+from climate_orsa.models.alm.company import CARRIED, Company, with_mix
 from climate_orsa.models.alm.paths import Books, run_year, trade
 from climate_orsa.models.alm.policies import opening_accounts
 from climate_orsa.models.alm.portfolio import CASH, EQUITY, LADDER, PROPERTY, Bonds, Portfolio
-from climate_orsa.models.alm.state import Accounts, Assets, Market
+from climate_orsa.models.alm.state import Assets, Contracts, Management, Market
 from climate_orsa.models.alm.valuation import COMPETITOR_MATURITY, Basis
 from climate_orsa.models.arrays import FloatArray, IntArray
 from climate_orsa.models.bonds import SAME_DAY
 from climate_orsa.models.climate.paths import ScenarioPaths
 from climate_orsa.models.lookthrough.returns import Returns
+from climate_orsa.models.projection.business import (
+    RESERVES,
+    SMALLEST_ACCOUNT,
+    aged_points,
+    renewed_points,
+    sales_of,
+)
+from climate_orsa.models.projection.reinsurance import Reinsurer, business_result
 from climate_orsa.models.projection.reinvestment import Reinvestment
+from climate_orsa.models.projection.strategy import Actions, Tilt
+from climate_orsa.models.projection.tilts import Tilts, sell_excluded, switch_pools
 
-SMALLEST_ACCOUNT = 1e-6
+__all__ = ["SMALLEST_ACCOUNT", "RealWorld", "YearResult"]
 
 
 class YearResult(NamedTuple):
@@ -38,6 +49,7 @@ class YearResult(NamedTuple):
     tax: float
     profit: float
     dividends: float
+    reinsurance: float = 0.0
 
 
 def _ratio(after: FloatArray, before: FloatArray) -> FloatArray:
@@ -57,35 +69,63 @@ class RealWorld:
     """Yearly expected loss of each exposure, as a share of its value."""
     basis: Basis
     payout_ratio: float
+    actions: Sequence[Actions] = ()
+    """By year. Tilts need `tilts`, and a reinsurance share needs `reinsurer`."""
+    tilts: Tilts | None = None
+    reinsurer: Reinsurer | None = None
+    static: bool = False
+    """Keep today's contracts and the bonds' mean term, and pay out all profit."""
 
-    def project(self) -> tuple[list[Company], list[YearResult]]:
+    def project(self, last_date: int | None = None) -> tuple[list[Company], list[YearResult]]:
         """The company at every date, and the years between them."""
         companies, years = [self.opening], []
-        for year in range(len(self.paths.curves) - 1):
+        for year in range(len(self.paths.curves) - 1 if last_date is None else last_date):
             company, result = self._step(companies[-1], year)
             companies.append(company)
             years.append(result)
         return companies, years
+
+    def management(self, date: int) -> Management:
+        """As it stands at a date, and as a valuation there takes it to go on."""
+        mix = self._actions(date - 1).asset_mix
+        return with_mix(self.basis.management, dict(mix)) if mix else self.basis.management
+
+    def _actions(self, year: int) -> Actions:
+        return self.actions[year] if 0 <= year < len(self.actions) else Actions()
+
+    def _multiples(self, tilts: tuple[Tilt, ...]) -> FloatArray:
+        return self.tilts.multiples(tilts) if self.tilts and tilts else np.ones(len(self.exposures))
 
     @cached_property
     def _reinvestment(self) -> Reinvestment:
         return Reinvestment.of(self.exposures, self.opening.portfolio.bonds)
 
     @cached_property
-    def _growth(self) -> tuple[IntArray, FloatArray]:
-        """Each exposure's part, and the parts' total growth [part, year].
+    def _term(self) -> int:
+        """Of the bonds bought. An even ladder of 2n - 1 years has a mean term of n."""
+        bonds = self.opening.portfolio.bonds
+        if self.static and bonds.nominal.any():
+            return max(round(2 * np.average(bonds.maturity, weights=bonds.nominal)) - 1, 1)
+        return self.basis.management.reinvestment_years
 
-        A part keeps fixed weights inside: a whole unit-linked holding, or what a general-account holding has
-        in one pool. Property held directly earns its rent as well.
-        """
+    @cached_property
+    def _part(self) -> IntArray:
+        """A part keeps fixed weights inside: a unit-linked holding, or what another has in one pool."""
         slots = self.opening.portfolio.slots
         keys = self.exposures[["asset_id", "segment"]].assign(
             pool=np.where(slots.unit_linked, -1, slots.kind)
         )
-        part = keys.groupby(list(keys), sort=False).ngroup().to_numpy(np.int64)
-        growth = self.returns.grown(part, self.opening.portfolio.value)
-        growth[np.unique(part[self._rent > 0])] *= 1 + self.basis.model.settings.rent_yield
-        return part, growth
+        return np.asarray(keys.groupby(list(keys), sort=False).ngroup(), np.int64)
+
+    @cached_property
+    def _growth(self) -> dict[tuple[Tilt, ...], FloatArray]:
+        """The parts' total growth [part, year] under each set of tilts. Direct property earns rent too."""
+        by_tilts = {}
+        for tilts in {(), *(actions.tilts for actions in self.actions)}:
+            growth = self.returns.grown(self._part, self.opening.portfolio.value * self._multiples(tilts))
+            growth[np.unique(self._part[self._rent > 0])] *= 1 + self.basis.model.settings.rent_yield
+            by_tilts[tilts] = growth
+        return by_tilts
 
     @cached_property
     def _rent(self) -> FloatArray:
@@ -126,7 +166,7 @@ class RealWorld:
             book=bonds.book + (bonds.nominal - bonds.book) / (rung + 1),
             spread=bonds.spread + (self._spread_change(year + 1) - self._spread_change(year))[bonds.source],
         ).where(rung > 0)
-        size = max(int(rung.max(initial=0)), self.basis.management.reinvestment_years) + 1
+        size = max(int(rung.max(initial=0)), self._term) + 1
 
         def on_rungs(rungs: IntArray, amounts: FloatArray) -> FloatArray:
             return np.bincount(rungs, amounts, size).astype(float)
@@ -141,67 +181,110 @@ class RealWorld:
         )
         return ladder, aged, rung[rung > 0]
 
-    def _trade(self, books: Books, bonds: Bonds, rung: IntArray, date: int) -> Bonds:
-        management, before = self.basis.management, books.assets.nominal.copy()
+    def _trade(
+        self, books: Books, bonds: Bonds, rung: IntArray, grown: FloatArray, year: int
+    ) -> tuple[Bonds, FloatArray]:
+        """The year's closing trades. Gives the bonds, and `grown` as any new tilts have shifted it."""
+        management = self.management(year + 1)._replace(reinvestment_years=self._term)
+        curve, tilts = self.paths.curves[year + 1].basic, self._actions(year).tilts
+        multiples, earlier = self._multiples(tilts), self._multiples(self._actions(year - 1).tilts)
+        if (moved := multiples != earlier).any():
+            portfolio = self.opening.portfolio
+            untilted = portfolio.value * self._growth[()][:, : year + 1].prod(axis=1)[self._part]
+            grown = switch_pools(books, portfolio.slots, grown, untilted * multiples, moved)
+            bonds, rung = sell_excluded(books, bonds, rung, multiples == 0, curve, management.french)
+        before = books.assets.nominal.copy()
         if bought := trade(books, management):
-            curve, change = self.paths.curves[date].basic, self._spread_change(date)
-            return bonds.joined(self._reinvestment.buy(bought, management.reinvestment_years, curve, change))
+            usual = self._reinvestment
+            issuers = self.tilts.purchases(usual, multiples) if self.tilts and tilts else usual
+            return bonds.joined(issuers.buy(bought, self._term, curve, self._spread_change(year + 1))), grown
         kept = _ratio(books.assets.nominal, before)[rung]
-        return replace(bonds, nominal=bonds.nominal * kept, book=bonds.book * kept).where(kept > 0)
+        return replace(bonds, nominal=bonds.nominal * kept, book=bonds.book * kept).where(kept > 0), grown
 
-    def _allocated(self, grown: FloatArray, books: Books, units: float) -> FloatArray:
+    def _allocated(self, grown: FloatArray, books: Books, units: float, year: int) -> FloatArray:
         """Exposure values after the year's trades, which are pro rata within each pool."""
         opening, slots = self.opening.portfolio.value, self.opening.portfolio.slots
         group = np.where(slots.unit_linked, LADDER + 1, slots.kind)
         targets = np.array([*books.assets.pool_value, books.ledger["cash"][0], 0.0, units])
         # A pool that was sold out starts again from its opening weights.
-        shape = np.where(np.bincount(group, grown)[group] != 0, grown, opening)
+        fresh = opening * self._multiples(self._actions(year).tilts)
+        shape = np.where(np.bincount(group, grown)[group] != 0, grown, fresh)
         return shape * _ratio(targets, np.bincount(group, shape, len(targets)).astype(float))[group]
+
+    def _contracts(self, company: Company, price_level: float, year: int) -> Contracts:
+        """With the scenario's one-off deaths and surrenders on top of the usual ones."""
+        contracts = company.behaviour.contracts(company.points, np.array([price_level]))
+        deaths, lapses = self.paths.liabilities.deaths[year + 1], self.paths.liabilities.mass_lapse[year + 1]
+        return contracts._replace(
+            ending=contracts.ending + deaths * (1 - contracts.ending),
+            lapse=contracts.lapse + lapses * (1 - contracts.lapse),
+        )
 
     def _step(self, company: Company, year: int) -> tuple[Company, YearResult]:
         portfolio, items, points = company.portfolio, company.items, company.points
-        part, growth = self._growth
-        grown = portfolio.value * growth[part, year]
+        actions, management, liabilities = self._actions(year), self.management(year), self.paths.liabilities
+        grown = portfolio.value * self._growth[self._actions(year - 1).tilts][self._part, year]
         market = self._market(portfolio, grown, year)
         ladder, bonds, rung = self._aged_bonds(portfolio, market.cash_growth, year)
         earned = self._investment_return(portfolio, ladder, market, year)
 
         price_level = company.price_level * float(1 + self.paths.inflation[year + 1])
-        sales = self.new_business.copy()
-        sales[["euro_reserve", "unit_linked_reserve"]] *= price_level
-        premiums = sales["euro_reserve"] + sales["unit_linked_reserve"]
-        acquisition = float(premiums @ sales.pop("acquisition_cost_rate"))
-        euro_premiums = float(sales["euro_reserve"].sum())
-
+        sales = sales_of(self.new_business[:0] if self.static else self.new_business, price_level, actions)
+        behaviour = self.opening.behaviour.scaled(
+            liabilities.mortality[year + 1], liabilities.lapse[year + 1], liabilities.expense[year + 1]
+        )
+        contracts = self._contracts(replace(company, behaviour=behaviour), price_level, year)
         books = Books(ladder, opening_accounts(points, company.vintages), company.ledger())
-        contracts = company.behaviour.contracts(points, np.array([price_level]))
-        charges = acquisition + items.subordinated_interest
-        flows = run_year(books, contracts, self.basis.management, market, charges, np.zeros(len(points)))
-        dividends = self.payout_ratio * max(flows.profit, 0.0)
-        books.ledger["cash"] += euro_premiums - dividends
-        bonds = self._trade(books, bonds, rung, year + 1)
 
-        points = pd.concat([_aged_points(points, books.accounts), sales], ignore_index=True)
-        value = self._allocated(grown, books, float(points["unit_linked_reserve"].sum()))
+        share, claims = actions.reinsurance_share, float(liabilities.claims[year + 1])
+        commission = (
+            market.cash_growth * self.reinsurer.commission(company, year, share) if self.reinsurer else 0.0
+        )
+        ceded = 0.0
+        if share:
+            ceded = share * (
+                business_result(company, books, contracts, management, market) - sales.acquisition_cost
+            )
+        charges = sales.acquisition_cost + items.subordinated_interest + claims + ceded - commission
+        flows = run_year(books, contracts, management, market, charges, np.zeros(len(points)))
+
+        left = aged_points(points, books.accounts)
+        if self.static:
+            points = renewed_points(points, market.unit_growth / market.cash_growth)
+            euro_premiums, unit_premiums = points[RESERVES].sum() - left[RESERVES].sum()
+        else:
+            points = pd.concat([left, sales.points], ignore_index=True)
+            euro_premiums, unit_premiums = sales.points[RESERVES].sum()
+            items = replace(items, euro_premiums=euro_premiums, euro_premiums_prior=items.euro_premiums)
+        payout = self.payout_ratio if actions.payout_ratio is None else actions.payout_ratio
+        # A ceding commission is paid for future profits, so it is kept as capital.
+        dividends = (1.0 if self.static else payout) * max(
+            flows.profit - max(commission, 0.0) * (1 - management.tax_rate), 0.0
+        )
+        books.ledger["cash"] += euro_premiums - dividends
+        bonds, grown = self._trade(books, bonds, rung, grown, year)
+
+        value = self._allocated(grown, books, float(points["unit_linked_reserve"].sum()), year)
         ledger = books.ledger[0]
-        carried = {name: float(ledger[name]) for name in CARRIED}
         closing = Company(
             Portfolio(portfolio.slots, value, books.assets.pool_book, float(ledger["cash"]), bonds),
             points,
-            company.behaviour,
+            behaviour,
             books.accounts.vintages,
-            replace(items, **carried, euro_premiums=euro_premiums, euro_premiums_prior=items.euro_premiums),
+            replace(items, **{name: float(ledger[name]) for name in CARRIED}),
             price_level,
+            share,
         )
         return closing, YearResult(
             investment_return=earned,
-            premiums=float(premiums.sum()),
-            benefits=flows.benefits,
-            expenses=flows.expenses + acquisition,
+            premiums=float(euro_premiums + unit_premiums),
+            benefits=flows.benefits + claims,
+            expenses=flows.expenses + sales.acquisition_cost,
             subordinated_interest=items.subordinated_interest,
             tax=flows.tax,
             profit=flows.profit,
             dividends=dividends,
+            reinsurance=ceded - commission,
         )
 
     def _investment_return(self, portfolio: Portfolio, ladder: Assets, market: Market, year: int) -> float:
@@ -214,15 +297,3 @@ class RealWorld:
             + portfolio.cash * (market.cash_growth - 1)
             + portfolio.unit_linked_value * (market.unit_growth - 1)
         )
-
-
-def _aged_points(points: pd.DataFrame, accounts: Accounts) -> pd.DataFrame:
-    aged = points.assign(
-        euro_reserve=accounts.euro,
-        unit_linked_reserve=accounts.units,
-        policies=accounts.policies,
-        age=points["age"] + 1,
-        seniority=points["seniority"] + 1,
-        remaining_term=points["remaining_term"] - 1,
-    )
-    return aged[accounts.euro + accounts.units > SMALLEST_ACCOUNT]

@@ -39,6 +39,7 @@ class Position(NamedTuple):
     mcr: float
     own_funds_for_mcr: float
     modules: dict[str, Charge]
+    reinsurance: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -90,19 +91,31 @@ class StandardFormula:
         share = (
             points["unit_linked_reserve"] / (points["unit_linked_reserve"] + points["euro_reserve"])
         ).fillna(0)
-        costs = self.company.price_level * (points["policies"] * points["expense_per_policy"] * share).sum()
+        scale = self.company.price_level * self.company.behaviour.expense_scale
+        costs = scale * (points["policies"] * points["expense_per_policy"] * share).sum()
         return float(self.valuations[UNSHOCKED].unit_linked.mean()), float(costs)
 
     @cached_property
     def _statutory(self) -> tuple[float, float]:
         return self.company.savings, self.company.statutory_equity
 
+    @cached_property
+    def _backing(self) -> dict[str, float]:
+        share = self.company.policyholders_share
+        return {name: valuation.backing(share) for name, valuation in self.valuations.items()}
+
+    def _reinsurance(self, shock: str, best_estimate: float) -> float:
+        """The reinsurer owes its share of the best estimate, and leaves that of the assets on deposit."""
+        return self.company.ceded * (best_estimate - self._backing[shock]) + 0.0
+
     def _charges(self, estimates: dict[str, FloatArray]) -> dict[str, Charge]:
         best_estimate, discretionary = estimates[UNSHOCKED]
         charges = {}
         for name, (shocked, shocked_discretionary) in estimates.items():
             net = self.valuations[UNSHOCKED].assets - self.valuations[name].assets + shocked - best_estimate
-            charges[name] = Charge(max(net + discretionary - shocked_discretionary, 0.0), max(net, 0.0))
+            net -= self._reinsurance(name, shocked) - self._reinsurance(UNSHOCKED, best_estimate)
+            absorbed = (1 - self.company.ceded) * (discretionary - shocked_discretionary)
+            charges[name] = Charge(max(net + absorbed, 0.0), max(net, 0.0))
         return charges
 
     def _risk_margin(self, life: Charge, discretionary: float, euro_provisions: float) -> float:
@@ -120,10 +133,13 @@ class StandardFormula:
         best_estimate, discretionary = map(float, estimates[UNSHOCKED])
         unit_linked, unit_linked_costs = self._unit_linked
         euro = best_estimate - unit_linked
-        margin = self._risk_margin(modules["life"], discretionary, euro)
+        kept, reinsurance = 1 - self.company.ceded, self._reinsurance(UNSHOCKED, best_estimate)
+        margin = self._risk_margin(modules["life"], kept * discretionary, euro)
 
         assets = self.valuations[UNSHOCKED].assets + items.other_assets
-        before_tax = assets - best_estimate - margin - items.other_liabilities - items.subordinated
+        before_tax = (
+            assets + reinsurance - best_estimate - margin - items.other_liabilities - items.subordinated
+        )
         deferred_tax = self.tax_rate * (before_tax - statutory_equity - items.tax_losses)
         tax_asset = max(-deferred_tax, 0.0)
 
@@ -131,13 +147,13 @@ class StandardFormula:
         operational = capital.operational_risk(
             bscr.gross, euro, items.euro_premiums, items.euro_premiums_prior, unit_linked_costs, rules
         )
-        lac_tp = capital.provisions_adjustment(bscr.gross, bscr.net, discretionary)
+        lac_tp = capital.provisions_adjustment(bscr.gross, bscr.net, kept * discretionary)
         loss = bscr.gross + operational + lac_tp
         lac_dt = capital.tax_adjustment(loss, deferred_tax, self.tax_rate, self.tax_recoverability)
         scr = loss + lac_dt
         totals = {"operational": operational, "lac_tp": lac_tp, "lac_dt": lac_dt, "scr": scr}
 
-        linear = capital.linear_mcr(
+        linear = kept * capital.linear_mcr(
             euro - discretionary, discretionary, unit_linked, 0, savings - best_estimate, rules
         )
         mcr = capital.minimum_capital(linear, scr, rules)
@@ -163,5 +179,6 @@ class StandardFormula:
             solvency_ratio=sum(eligible) / scr if scr > 0 else np.nan,
             mcr=mcr,
             own_funds_for_mcr=for_mcr,
+            reinsurance=reinsurance,
             modules=modules | {name: Charge(amount, amount) for name, amount in totals.items()},
         )

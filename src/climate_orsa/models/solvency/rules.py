@@ -12,6 +12,28 @@ class InterestRules(Sourced):
     up: list[float]
     down: list[float]
     minimum_rise: float
+    # From 2027:
+    up_shift: list[float] | None = None
+    down_shift: list[float] | None = None
+    floor_maturities: list[float] | None = None
+    floor: list[float] | None = None
+    ufr_shift: float = 0.0
+
+
+class ExtrapolationRules(Sourced):
+    previous_maturity: int
+    maturities: list[int]
+    weights: list[float]
+    speed: float
+    phase_in: dict[int, float]
+
+
+class VolatilityRules(Sourced):
+    application_ratio: float
+    former_ratio: float
+    country_multiple: float
+    country_threshold: float
+    country_width: float
 
 
 class EquityType(Figures):
@@ -140,3 +162,13 @@ class Rules(Figures):
     risk_margin: RiskMarginRules
     mcr: McrRules
     tiers: TierRules
+    first_day: date = date.min
+    extrapolation: ExtrapolationRules | None = None
+    """None for Smith-Wilson."""
+    volatility_adjustment: VolatilityRules | None = None
+    """None where it is the same for every insurer, as EIOPA publishes it."""
+    successor: "Rules | None" = None
+    """The rules that take over after `last_day`. With none, these are used for every date."""
+
+    def on(self, day: date) -> "Rules":
+        return self.successor.on(day) if self.successor and day > self.last_day else self

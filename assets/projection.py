@@ -1,0 +1,71 @@
+"""What the stages that run the nested projection share."""
+
+from functools import partial
+
+from pandas import DataFrame
+
+from climate_orsa.assets.stage import Run, Tables
+from climate_orsa.errors import Notify
+from climate_orsa.models.climate.family import scenario_family
+from climate_orsa.models.climate.severity import ScenarioFamily
+from climate_orsa.models.curves.market import market_curve
+from climate_orsa.models.curves.regimes import RegimeCurves
+from climate_orsa.models.projection.nested import MapTasks, NestedProjection
+from climate_orsa.models.projection.opening import Insurer
+from climate_orsa.models.scenarios.generator import RiskNeutralModel
+from climate_orsa.parameters import french_rules, solvency_rules
+
+SECTIONS = (
+    "project",
+    "curve",
+    "central",
+    "lookthrough",
+    "generator",
+    "valuation",
+    "alm",
+    "projection",
+    "rules",
+)
+_INSURER = (
+    *("exposures", "nace_gics", "model_points", "new_business", "mortality", "lapse_rates", "balance_sheet"),
+    "strategy",
+)
+_PATHS = (
+    *("scenario_shocks", "yield_curves", "inflation_curves", "equity_indices", "spread_curves"),
+    *("property_indices", "liability_paths"),
+)
+SOURCES = (*_INSURER, *_PATHS, "risk_free_curve", "risk_neutral_model", "equity_basket", "scenario_macro")
+
+
+def unheard(_: str) -> None:
+    """For notices that another stage gives."""
+
+
+def regime_curves(run: Run, risk_free_curve: DataFrame, notify: Notify = unheard) -> RegimeCurves:
+    market = market_curve(risk_free_curve, run.settings.curve, notify)
+    return RegimeCurves(market, run.timeline, solvency_rules(run.settings.rules.regime))
+
+
+def nested_projection(
+    run: Run, tables: Tables, notify: Notify = unheard
+) -> tuple[NestedProjection, ScenarioFamily]:
+    """From the tables that SOURCES names."""
+    settings, builder = run.settings, regime_curves(run, tables["risk_free_curve"])
+    family = scenario_family(builder, *(tables[name] for name in _PATHS))
+    return NestedProjection(
+        insurer=Insurer(*(tables[name] for name in _INSURER)),
+        today=family.scenarios[0].curves[0].basic,
+        model=RiskNeutralModel.from_table(
+            tables["risk_neutral_model"], settings.generator, tables["equity_basket"]
+        ),
+        scenario_macro=tables["scenario_macro"],
+        timeline=run.timeline,
+        rules=builder.rules,
+        french=french_rules(),
+        settings=settings,
+        notify=notify,
+    ), family
+
+
+def spread_out(run: Run, label: str) -> MapTasks:
+    return partial(run.compute.map, settings=run.settings.compute, label=label)

@@ -1,0 +1,55 @@
+"""What a scenario does to deaths, lapses and expenses."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.climate.catalogue import require_years
+from climate_orsa.models.climate.shocks import Shocks
+from climate_orsa.models.timeline import CENTRAL, Timeline
+
+ASSUMPTIONS = ("mortality", "lapse", "expense")
+
+
+class LiabilityPaths(NamedTuple):
+    """By date, as in the `liability_paths` table: three lasting multiples, then three one-off shocks."""
+
+    mortality: FloatArray
+    lapse: FloatArray
+    expense: FloatArray
+    mass_lapse: FloatArray
+    deaths: FloatArray
+    claims: FloatArray
+
+    @classmethod
+    def unchanged(cls, dates: int) -> "LiabilityPaths":
+        return cls._make([*np.ones((3, dates)), *np.zeros((3, dates))])
+
+
+def liability_table(
+    scenarios: pd.DataFrame, given: pd.DataFrame, shocks: Shocks, timeline: Timeline
+) -> pd.DataFrame:
+    """Linear between the years given, from 1 at the valuation date. A path that is absent is `central`'s."""
+    given, times = given[given["scenario"].isin(scenarios["scenario"])], timeline.times
+
+    def path(scenario: str, name: str) -> FloatArray:
+        rows = given[(given["scenario"] == scenario) & given[name].notna()].sort_values("year")
+        if rows.empty:
+            return np.ones(len(times)) if scenario == CENTRAL else path(CENTRAL, name)
+        require_years(rows, ["scenario"], None, times[-1])
+        years, multiples = list(rows["year"]), list(rows[name])
+        if years[0] > times[0]:
+            years, multiples = [times[0], *years], [1.0, *multiples]
+        values = np.interp(times, years, multiples)
+        return np.asarray(values / values[0])
+
+    return pd.concat(
+        pd.DataFrame(
+            {"scenario": scenario, "year": timeline.years}
+            | {name: path(scenario, name) for name in ASSUMPTIONS}
+            | {name: shocks.sizes(scenario, name) for name in LiabilityPaths._fields[len(ASSUMPTIONS) :]}
+        )
+        for scenario in scenarios["scenario"]
+    )

@@ -1,0 +1,121 @@
+"""The four curves of a projection date, from its liquid rates and the rules in force on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from climate_orsa.models.arrays import FloatArray
+from climate_orsa.models.curves.curve import MATURITIES, Curve, CurveSet
+from climate_orsa.models.curves.market import MarketCurve
+from climate_orsa.models.curves.smith_wilson import Fit
+from climate_orsa.models.curves.smoothing_point import SmoothingPoint
+from climate_orsa.models.solvency.market import shocked_curves
+from climate_orsa.models.solvency.rules import Rules
+from climate_orsa.models.solvency.volatility import full_adjustment
+from climate_orsa.models.timeline import Timeline
+
+LONG_END_YEARS = 5
+"""Forwards beyond the last liquid point move with those of this many years before it."""
+
+
+class DatedCurves(NamedTuple):
+    """But for the first, named as in the `curve_parameters` table."""
+
+    curves: CurveSet
+    regime: str
+    volatility_adjustment: float
+    alpha: float
+    alpha_with_va: float
+    last_liquid_forward: float | None = None
+
+
+@dataclass(frozen=True)
+class RegimeCurves:
+    market: MarketCurve
+    """As `market_curve` gives it."""
+    timeline: Timeline
+    rules: Rules
+
+    def at(self, date: int, liquid: FloatArray) -> DatedCurves:
+        """`liquid` has the zero rates up to the last liquid point. At date 0 the market's are used."""
+        day, market = self.timeline.dates[date], self.market
+        rules, method = self.rules.on(day), market.method
+        adjustment = self._adjustment(rules)
+        if rules.extrapolation is None:
+            basic, with_va = market.extend(liquid) if date else (market.basic, market.with_va)
+            curves = CurveSet(basic.curve, with_va.curve, *shocked_curves(basic.curve, rules))
+            return DatedCurves(curves, rules.name, adjustment, basic.alpha, with_va.alpha)
+        new = SmoothingPoint.of(method.ufr, rules.extrapolation, day.year, market.settings.phase_in)
+        rates = self._market_rates(date, liquid)
+        curve = new.extend(rates)
+        shocked = shocked_curves(rates if rules.interest.floor else curve, rules, new.extend)
+        curves = CurveSet(curve, new.extend(rates, adjustment=adjustment) if adjustment else curve, *shocked)
+        return DatedCurves(
+            curves, rules.name, adjustment, new.speed, new.speed, new.last_liquid_forward(rates)
+        )
+
+    def today(self) -> MarketCurve:
+        """The market with the curves of the rules in force at the valuation date."""
+        dated = self.at(0, np.zeros(0))
+        return replace(
+            self.market,
+            volatility_adjustment=dated.volatility_adjustment,
+            basic=Fit(dated.curves.basic, dated.alpha),
+            with_va=Fit(dated.curves.with_va, dated.alpha_with_va),
+        )
+
+    def notices(self) -> Iterator[str]:
+        """What stands in for the market data that the 2027 rules need."""
+        rules, market = self.rules.on(self.timeline.dates[-1]), self.market
+        if rules.extrapolation and not market.has_long_quotes:
+            yield (
+                "The 2027 extrapolation needs market rates up to 50 years, and risk_free_curve ends at "
+                f"{market.method.last_liquid_point}: Smith-Wilson's stand in for the rest."
+            )
+        if (
+            rules.volatility_adjustment
+            and market.settings.risk_corrected_spread is None
+            and self._spread(rules)
+        ):
+            yield (
+                "curve.risk_corrected_spread is unset: the 2027 volatility adjustment rests on the spread of "
+                f"{1e4 * self._spread(rules):.1f} bp that today's adjustment implies."
+            )
+
+    def _spread(self, rules: Rules) -> float:
+        market, figures = self.market, rules.volatility_adjustment
+        if figures is None or not market.settings.use_volatility_adjustment:
+            return 0.0
+        if market.settings.risk_corrected_spread is not None:
+            return market.settings.risk_corrected_spread
+        in_force = self.timeline.valuation_date >= rules.first_day
+        return market.volatility_adjustment / (
+            figures.application_ratio if in_force else figures.former_ratio
+        )
+
+    def _adjustment(self, rules: Rules) -> float:
+        if rules.volatility_adjustment is None or not self.market.settings.use_volatility_adjustment:
+            return self.market.volatility_adjustment
+        return full_adjustment(self._spread(rules), self.market.settings, rules.volatility_adjustment)
+
+    @cached_property
+    def _quoted(self) -> Curve:
+        """A curve that was published under the 2027 rules is not extrapolated a second time."""
+        market, day = self.market, self.timeline.valuation_date
+        quoted, rules = market.quoted or market.basic.curve, self.rules.on(day)
+        if rules.extrapolation and day >= rules.first_day and market.has_long_quotes:
+            published = SmoothingPoint.of(market.method.ufr, rules.extrapolation, day.year, phase_in=False)
+            return published.market_behind(quoted) or quoted
+        return quoted
+
+    def _market_rates(self, date: int, liquid: FloatArray) -> Curve:
+        """Beyond `liquid`, today's forwards come true, shifted as far as the scenario moves the long end."""
+        if not date:
+            return self._quoted
+        forwards = np.interp(MATURITIES + date, MATURITIES, self._quoted.continuous_forwards())
+        own = np.diff(MATURITIES[: len(liquid)] * np.log1p(liquid), prepend=0)
+        shift = (own - forwards[: len(own)])[-LONG_END_YEARS:].mean()
+        return Curve.from_forwards(np.append(own, forwards[len(own) :] + shift))

@@ -1,0 +1,46 @@
+"""The contracts that a real-world year adds: new business, or what keeps a static balance sheet."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from climate_orsa.models.alm.state import Accounts
+from climate_orsa.models.projection.strategy import Actions
+
+SMALLEST_ACCOUNT = 1e-6
+RESERVES = ["euro_reserve", "unit_linked_reserve"]
+
+
+class Sales(NamedTuple):
+    points: pd.DataFrame
+    acquisition_cost: float
+
+
+def sales_of(plan: pd.DataFrame, price_level: float, actions: Actions) -> Sales:
+    """`plan` is one year's sales as model points, at the valuation date's prices."""
+    sales = plan.copy()
+    sales[RESERVES] *= price_level * actions.new_business
+    sales["policies"] *= actions.new_business
+    premiums = sales[RESERVES].sum(axis=1)
+    if actions.unit_linked_share is not None:
+        sales["unit_linked_reserve"] = actions.unit_linked_share * premiums
+        sales["euro_reserve"] = premiums - sales["unit_linked_reserve"]
+    cost = float(premiums @ sales.pop("acquisition_cost_rate"))
+    return Sales(sales[premiums > 0], cost)
+
+
+def aged_points(points: pd.DataFrame, accounts: Accounts) -> pd.DataFrame:
+    aged = points.assign(
+        euro_reserve=accounts.euro,
+        unit_linked_reserve=accounts.units,
+        policies=accounts.policies,
+        age=points["age"] + 1,
+        seniority=points["seniority"] + 1,
+        remaining_term=points["remaining_term"] - 1,
+    )
+    return aged[accounts.euro + accounts.units > SMALLEST_ACCOUNT]
+
+
+def renewed_points(points: pd.DataFrame, excess_growth: float) -> pd.DataFrame:
+    """The same contracts again. Units keep their return beyond cash, so a crash still costs fees."""
+    return points.assign(unit_linked_reserve=points["unit_linked_reserve"] * excess_growth)

@@ -1,0 +1,79 @@
+"""Computed tables that say why the ratio is what it is."""
+
+from climate_orsa.models.projection.attribution import DRIVERS, INTERACTION
+from climate_orsa.models.projection.comparisons import REGIME_STEPS
+from climate_orsa.models.projection.reverse import ALREADY, FOUND, NEVER, SCALED
+from climate_orsa.tables.columns import SCENARIO, choice, integer, number, numbers, table
+from climate_orsa.tables.paths import DATED
+
+REGIME_IMPACT = table(
+    "regime_impact",
+    "The change of rules on its own: one balance sheet of `central`, taking on the 2027 rules step by step.",
+    {
+        **DATED,
+        "step": choice("Each includes those before it. The last is the 2027 regime.", REGIME_STEPS),
+        **numbers(
+            best_estimate="In euros.",
+            risk_margin="In euros.",
+            own_funds="In euros.",
+            scr="In euros.",
+            solvency_ratio="After the step.",
+            ratio_change="Due to the step: 0.05 is five points.",
+        ),
+    },
+    key=[*DATED, "step"],
+)
+
+ACTION_IMPACTS = table(
+    "action_impacts",
+    "The position with and without the strategy's actions, at the end of each cycle. Empty with no strategy.",
+    {
+        **DATED,
+        **numbers(
+            solvency_ratio="As in `solvency`.",
+            solvency_ratio_without="Had the first cycle's management gone on.",
+            own_funds="In euros.",
+            own_funds_without="In euros.",
+            scr="In euros.",
+            scr_without="In euros.",
+            dividends="Paid since the valuation date, in euros.",
+            dividends_without="The same without the actions.",
+        ),
+    },
+    key=list(DATED),
+)
+
+SOLVENCY_ATTRIBUTION = table(
+    "solvency_attribution",
+    "The gap between a scenario's ratio and that of `central`, by driver. Computed with `--analysis`.",
+    {
+        **DATED,
+        "driver": choice(
+            "Each is taken from the scenario alone; the last is the rest.", (*DRIVERS, INTERACTION)
+        ),
+        "ratio_change": number("0.05 is five points. The drivers add up to the gap."),
+        "own_funds_change": number("In euros."),
+        "scr_change": number("In euros."),
+    },
+    key=[*DATED, "driver"],
+    optional=True,
+)
+
+REVERSE_STRESS = table(
+    "reverse_stress",
+    "How many times a scenario brings the ratio down to the threshold. Computed with `--analysis`.",
+    {
+        "scenario": SCENARIO,
+        "scaled": choice("All its gaps to `central`, or its instantaneous shocks alone.", SCALED),
+        "threshold": number("analysis.threshold."),
+        "outcome": choice(
+            "Whether a multiple reaches it, none does, or 0 does already.", (FOUND, NEVER, ALREADY)
+        ),
+        "multiple": number("Blank if none does.", 0, presence="blanks"),
+        "largest_tried": number("analysis.largest_multiple, or less where the search ended sooner.", 0),
+        "year": integer("Of the lowest ratio at `multiple`, or else at `largest_tried`.", 2000, 2100),
+        "solvency_ratio": number("That ratio."),
+    },
+    key=["scenario", "scaled"],
+    optional=True,
+)
