@@ -1,0 +1,15 @@
+"""Illustrative descriptions of the example's scenarios. Warmings and frequencies are model-labelled."""
+
+import pandas as pd
+
+_DESCRIPTIONS = [
+    ("orderly", 1.6, "less_likely", "policy tightens steadily from today"),
+    ("delayed", 1.8, "probable", "nothing changes until 2030, and then policy tightens fast"),
+    ("sudden", 1.7, "moderately_probable", "an abrupt transition before 2030 unsettles markets"),
+    ("hot_house", 3.0, "probable", "there is no transition, and physical damage builds up"),
+]
+
+
+def scenario_descriptions() -> pd.DataFrame:
+    table = pd.DataFrame(_DESCRIPTIONS, columns=["scenario", "warming", "frequency", "description"])
+    return table.assign(description="Illustrative: " + table["description"] + ".")
