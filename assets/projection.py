@@ -34,7 +34,7 @@ _PATHS = (
     *("scenario_shocks", "yield_curves", "inflation_curves", "equity_indices", "spread_curves"),
     *("property_indices", "liability_paths"),
 )
-SOURCES = (*_INSURER, *_PATHS, "risk_free_curve", "risk_neutral_model", "equity_basket", "scenario_macro")
+SOURCES = (*_INSURER, *_PATHS, "risk_free_curve", "risk_neutral_model", "equity_basket", "scenario_inflation")
 
 
 def unheard(_: str) -> None:
@@ -58,7 +58,7 @@ def nested_projection(
         model=RiskNeutralModel.from_table(
             tables["risk_neutral_model"], settings.generator, tables["equity_basket"]
         ),
-        scenario_macro=tables["scenario_macro"],
+        scenario_macro=tables["scenario_inflation"],
         timeline=run.timeline,
         rules=builder.rules,
         french=french_rules(),

@@ -69,11 +69,11 @@ def fit_curves(
 
 @stage("curves", ["inflation_curves"], ["central", "projection"])
 def fill_inflation(
-    run: Run, scenario_macro: DataFrame, scenarios: DataFrame, ngfs_deviations: DataFrame
+    run: Run, scenario_inflation: DataFrame, scenarios: DataFrame, ngfs_deviations: DataFrame
 ) -> Tables:
     """Give each scenario an inflation rate for every year."""
     table = inflation_table(
-        scenarios, scenario_macro, ngfs_deviations, run.timeline, run.settings.central, run.notify
+        scenarios, scenario_inflation, ngfs_deviations, run.timeline, run.settings.central, run.notify
     )
     return {"inflation_curves": table}
 

@@ -122,7 +122,7 @@ def value_by_sector(
     lapse_rates: DataFrame,
     balance_sheet: DataFrame,
     risk_neutral_model: DataFrame,
-    scenario_macro: DataFrame,
+    scenario_inflation: DataFrame,
     yield_curves: DataFrame,
 ) -> Tables:
     """Value the insurer under each setting and allocation, before and after EIOPA's 2022 shocks."""
@@ -140,7 +140,7 @@ def value_by_sector(
         company=opening.company,
         curves=curves,
         inflation=central_inflation(
-            scenario_macro, run.timeline.times[0] + np.arange(1, horizon + 1), settings.central
+            scenario_inflation, run.timeline.times[0] + np.arange(1, horizon + 1), settings.central
         ),
         basis=opening.basis(
             model, settings.valuation.study_paths(settings.sectors.paths), horizon, settings.valuation.seed

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import dagster as dg
 
+from climate_orsa import assets
+from climate_orsa.assets.analysis import GROUP as ANALYSIS
 from climate_orsa.resources.compute import Compute, Progress
 from climate_orsa.resources.options import RunOptions
 from climate_orsa.resources.project import Project
@@ -15,20 +17,7 @@ from climate_orsa.resources.warehouse import Warehouse
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "Specifying a partitions_def on an AssetCheckSpec", dg.PreviewWarning)
-    from climate_orsa.assets import (
-        analysis,
-        carbon,
-        equities,
-        generator,
-        inputs,
-        jumps,
-        lookthrough,
-        publication,
-        scenarios,
-        sectors,
-        solvency,
-        sovereign,
-    )
+    ASSETS = dg.load_assets_from_package_module(assets)
 
 PROJECT_VARIABLE = "ORSA_PROJECT"
 MAIN_JOB, ANALYSIS_JOB = "orsa", "orsa_analysis"
@@ -42,26 +31,11 @@ def build_definitions(
     selection = (
         dg.AssetSelection.assets(*select).upstream().required_multi_asset_neighbors()
         if select
-        else dg.AssetSelection.all() - dg.AssetSelection.groups(analysis.GROUP)
+        else dg.AssetSelection.all() - dg.AssetSelection.groups(ANALYSIS)
     )
     description = "From a quarter's files to its release. Tables that are up to date are reused."
     return dg.Definitions(
-        assets=dg.load_assets_from_modules(
-            [
-                inputs,
-                scenarios,
-                lookthrough,
-                generator,
-                solvency,
-                analysis,
-                equities,
-                carbon,
-                jumps,
-                sectors,
-                sovereign,
-                publication,
-            ]
-        ),
+        assets=ASSETS,
         jobs=[
             dg.define_asset_job(MAIN_JOB, selection, description=description),
             dg.define_asset_job(

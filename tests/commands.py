@@ -15,6 +15,7 @@ FEW_PATHS = [
     "sectors.paths=100",
     "sovereign.paths=200",
 ]
+STUDY_INPUTS = ("companies", "esg_ratings", "stock_returns", "energy_pathways", "inflation_updates")
 SHORT = ("--quick", *(f"--set={setting}" for setting in [*FEW_PATHS[1:], "projection.end_year=2027"]))
 
 

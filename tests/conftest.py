@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from climate_orsa.example import write_example
+from commands import STUDY_INPUTS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -31,3 +32,11 @@ def example(tmp_path_factory):
 @pytest.fixture
 def project(example, tmp_path):
     return shutil.copytree(example, tmp_path / "my orsa")
+
+
+@pytest.fixture
+def lean(project):
+    """The example without the inputs of its studies, which then take no time."""
+    for table in STUDY_INPUTS:
+        next(project.glob(f"inputs/*/{table}.csv")).unlink()
+    return project

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from climate_orsa.tables import OUTPUTS
+from climate_orsa.tables import OPTIONAL, OUTPUTS
 from commands import orsa, published
 
 SCENARIOS = ["central", "orderly", "delayed", "sudden", "hot_house"]
@@ -49,7 +49,9 @@ def test_the_published_tables_add_up(demo):
         modules[["bscr", "operational", "lac_tp", "lac_dt"]].sum(axis=1), solvency["scr"]
     )
     owed = solvency[["best_estimate", "risk_margin", "deferred_tax", "other_liabilities"]].sum(axis=1)
-    np.testing.assert_allclose(solvency["assets"] - owed, solvency["own_funds"])  # No tier limit binds.
+    np.testing.assert_allclose(
+        solvency["assets"] + solvency["reinsurance"] - owed, solvency["own_funds"]
+    )  # No tier limit binds.
     np.testing.assert_allclose(solvency["own_funds"] / solvency["scr"], solvency["solvency_ratio"])
     assert published(demo[0], "exposures")["market_value"].sum() == pytest.approx(
         published(demo[0], "holdings")["market_value"].sum()
@@ -66,6 +68,22 @@ def test_the_example_is_a_going_concern_that_feels_each_transition(demo):
     assert ratios.loc[[2030, 2035, 2050]].idxmin(axis=1).tolist() == ["sudden", "delayed", "hot_house"]
 
 
+def test_the_new_rules_apply_from_2027(demo):
+    solvency = published(demo[0], "solvency")
+    assert ((solvency["regime"] == "2027") == (solvency["year"] >= 2027)).all()
+    steps = published(demo[0], "regime_impact").set_index(["year", "step"])["solvency_ratio"]
+    central = solvency.query("scenario == 'central'").set_index("year")["solvency_ratio"]
+    assert [steps[2025, "before"], steps[2027, "risk_margin"]] == pytest.approx(
+        central[[2025, 2027]].tolist()
+    )
+
+
+def test_the_board_gets_its_own_need_and_article_45a(demo):
+    need = published(demo[0], "own_solvency_need")
+    assert len(need) == 130 and (need["own_need"] / need["scr"]).between(1, 1.2).all()
+    assert published(demo[0], "article_45a")["passed"].all()
+
+
 def test_the_example_has_the_thesis_shape(demo):
     funds, holdings = published(demo[0], "fund_values"), published(demo[0], "holdings")
     assert (funds["fund_id"].nunique(), set(funds["method"])) == (86, {"nace", "gics", "peer_average"})
@@ -75,7 +93,7 @@ def test_the_example_has_the_thesis_shape(demo):
 
 
 def test_every_study_is_published(demo):
-    for table in OUTPUTS.keys() - {"return_anomalies", "ngfs_deviations", "equity_basket"}:
+    for table in OUTPUTS.keys() - {"return_anomalies", "ngfs_deviations", "equity_basket", *OPTIONAL}:
         assert not published(demo[0], table).empty, table
     for checks in ("jump_moments", "sector_checks", "best_estimates"):
         assert published(demo[0], checks)["passed"].all()

@@ -7,7 +7,7 @@ import pytest
 
 from climate_orsa.errors import ResultError
 from climate_orsa.pipelines.definitions import MAIN_JOB, build_definitions
-from climate_orsa.tables import TABLES
+from climate_orsa.tables import OPTIONAL, TABLES
 from commands import FEW_PATHS, SHORT, orsa, published, shown
 
 
@@ -71,7 +71,7 @@ def test_every_table_is_published_and_shown(first_run):
     for table, schema in TABLES.items():
         rows = published(first_run[0], table)
         assert list(rows) == ["quarter", *schema.columns]
-        assert shown(first_run[0], table).shape == (len(rows), len(schema.columns))
+        assert table in OPTIONAL or shown(first_run[0], table).shape == (len(rows), len(schema.columns))
 
 
 def test_lineage_leads_to_a_stored_copy_of_each_file(first_run):

@@ -9,6 +9,8 @@ from climate_orsa.errors import InputError
 from climate_orsa.example import (
     assets,
     companies,
+    descriptions,
+    inflation,
     liabilities,
     market,
     pathways,
@@ -44,10 +46,11 @@ _NOTE = """\
 # Illustrative inputs
 
 The insurer, its holdings, funds and contracts, the companies with their ratings and returns, the
-volatilities, the mortality table, the energy pathways, the shares of value added, the strategy and the
-climate scenarios are made up.
+volatilities, the mortality table, the energy pathways, the shares of value added, the strategy, the
+observed and forecast inflation and the climate scenarios are made up.
 
-The scenarios are not ACPR's or NGFS's. The NACE to GICS table is model-labelled.
+The scenarios are not ACPR's or NGFS's. Their warmings and frequencies, and the NACE to GICS table, are
+model-labelled.
 
 Only risk_free_curve.csv and the UFR and volatility adjustment in orsa.toml are real: they are those of
 EIOPA's euro curve of 31 December 2025.
@@ -75,6 +78,8 @@ def example_tables(seed: int = SEED) -> dict[str, pd.DataFrame]:
         "scenario_liabilities": strategy.scenario_liabilities(),
         "scenario_shocks": strategy.scenario_shocks(),
         "strategy": strategy.strategy(),
+        "scenario_descriptions": descriptions.scenario_descriptions(),
+        "inflation_updates": inflation.inflation_updates(),
         "holdings": holdings,
         "fund_positions": positions,
         "fund_breakdowns": breakdowns,

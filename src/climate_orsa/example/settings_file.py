@@ -14,6 +14,8 @@ _EXAMPLES = {
     "projection.severity": "{ sudden = 2.5 }",
     "projection.shock_multiple": "{ hot_house = 2 }",
     "analysis.years": "[2030, 2050]",
+    "inflation.recalibrate": '["central", "sudden"]',
+    "inflation.arma_order": "[2, 1]",
     "history.first_year": "2015",
     "history.last_year": "2024",
     "carbon.score_years": "[2015, 2020]",
@@ -22,6 +24,9 @@ _EXAMPLES = {
     "sectors.green": '"C13-C18"',
     "sovereign.pathways": '{ hot_house = "delayed" }',
     "sovereign.projected_model": '"Illustrative, rigid"',
+    "own_need.jump_confidence": "0.99",
+    "own_need.sovereign_absorption": "0.5",
+    "materiality.study_frequencies": '{ jumps = "probable", sovereigns = "less_likely" }',
     "compute.threads": "2",
 }
 """What is shown, commented out, for the settings that are unset by default."""

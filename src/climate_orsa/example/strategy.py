@@ -4,7 +4,7 @@ import pandas as pd
 
 
 def strategy() -> pd.DataFrame:
-    """Out of extraction and refining and towards units; then a quota share and a little less equity."""
+    """Out of extraction and refining and towards units; then a new mix; and in a hot house, a quota share."""
     mix = {"bonds": 0.78, "equity": 0.09, "property": 0.05, "bond_funds": 0.02, "cash": 0.06}
     rows = [
         {"cycle": 2, "action": "sector_tilt", "nace": "B", "value": 0},

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from climate_orsa.models.alm.rules import FrenchRules
+from climate_orsa.models.board.rules import BoardRules
 from climate_orsa.models.jumps.rules import JumpRules
 from climate_orsa.models.solvency.rules import Rules
 
@@ -35,6 +36,11 @@ def french_rules() -> FrenchRules:
 @cache
 def jump_rules() -> JumpRules:
     return JumpRules.model_validate(_figures("esg_jumps"))
+
+
+@cache
+def board_rules() -> BoardRules:
+    return BoardRules.model_validate(_figures("board"))
 
 
 def _table(name: str) -> pd.DataFrame:

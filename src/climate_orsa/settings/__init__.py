@@ -1,5 +1,7 @@
 """Every setting of `orsa.toml`, with its default, its bounds and the text that documents it."""
 
+from climate_orsa.settings.board import Article45aSettings, MaterialitySettings, OwnNeedSettings
+from climate_orsa.settings.inflation import InflationSettings
 from climate_orsa.settings.market import (
     CentralSettings,
     CurveSettings,
@@ -35,6 +37,7 @@ __all__ = [
     "QUICK_STUDY_PATHS",
     "AlmSettings",
     "AnalysisSettings",
+    "Article45aSettings",
     "CarbonSettings",
     "CentralSettings",
     "ComputeSettings",
@@ -43,11 +46,14 @@ __all__ = [
     "CurveSettings",
     "GeneratorSettings",
     "HistorySettings",
+    "InflationSettings",
     "JumpSettings",
     "LookthroughSettings",
+    "MaterialitySettings",
     "MixClass",
     "NgfsSettings",
     "NgfsVariant",
+    "OwnNeedSettings",
     "ProjectSettings",
     "ProjectionSettings",
     "Rate",
@@ -69,6 +75,7 @@ class Settings(Section):
     reading: ReadingSettings = ReadingSettings()
     curve: CurveSettings = CurveSettings()
     central: CentralSettings = CentralSettings()
+    inflation: InflationSettings = InflationSettings()
     ngfs: NgfsSettings = NgfsSettings()
     lookthrough: LookthroughSettings = LookthroughSettings()
     generator: GeneratorSettings = GeneratorSettings()
@@ -83,4 +90,7 @@ class Settings(Section):
     screen: ScreenSettings = ScreenSettings()
     sectors: SectorSettings = SectorSettings()
     sovereign: SovereignSettings = SovereignSettings()
+    own_need: OwnNeedSettings = OwnNeedSettings()
+    materiality: MaterialitySettings = MaterialitySettings()
+    article_45a: Article45aSettings = Article45aSettings()
     compute: ComputeSettings = ComputeSettings()

@@ -7,9 +7,13 @@ import pandera.pandas as pa
 
 from climate_orsa.errors import InputError, suggestion
 from climate_orsa.tables import (
+    board,
     carbon,
     companies,
+    descriptions,
     explanations,
+    inflation,
+    inflation_inputs,
     insurer,
     jumps,
     market,
@@ -32,9 +36,9 @@ def _declared_in(*modules: ModuleType) -> dict[str, pa.DataFrameSchema]:
     return {str(schema.name): schema for schema in found if isinstance(schema, pa.DataFrameSchema)}
 
 
-INPUTS = _declared_in(market, insurer, strategy, companies)
+INPUTS = _declared_in(market, descriptions, inflation_inputs, insurer, strategy, companies)
 """Input tables as users write them."""
-OUTPUTS = _declared_in(results, explanations, paths, carbon, jumps, sectors, sovereign)
+OUTPUTS = _declared_in(results, explanations, board, paths, inflation, carbon, jumps, sectors, sovereign)
 TABLES = OUTPUTS | {name: schema.add_columns(SOURCE_COLUMNS) for name, schema in INPUTS.items()}
 """Every table as it is stored. Input tables keep each row's place in its file."""
 OPTIONAL = tuple(name for name, schema in OUTPUTS.items() if facts(schema).get("optional"))

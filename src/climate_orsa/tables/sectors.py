@@ -9,6 +9,7 @@ _SECTOR = {"sector": text("A NACE group of EIOPA's 2022 stress test.")}
 _PAIR = _SECTOR | {"other_sector": text("Another, or the same.")}
 _SETTING = {"setting": integer("Of the generator: see generator.setting.", 1, 5)}
 _VALUES = numbers(
+    assets="Investments at market value, in euros.",
     best_estimate="In euros.",
     error="Monte Carlo standard error of the best estimate, and so of the TVFOG.",
     guaranteed="Best estimate less discretionary benefits.",

@@ -67,7 +67,7 @@ class Tilts:
 def switch_pools(
     books: Books, slots: Slots, held: FloatArray, wanted: FloatArray, moved: BoolArray
 ) -> FloatArray:
-    """`held`, with the weights of `wanted` in each pool where a tilt has `moved`. Sales realise their gains."""
+    """`held`, with the weights of `wanted` in each pool where a tilt has `moved`. Sales realise gains."""
     values, assets = held.copy(), books.assets
     for pool in (EQUITY, BOND_FUNDS):
         inside = (slots.kind == pool) & ~slots.unit_linked

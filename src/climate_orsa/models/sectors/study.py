@@ -93,6 +93,7 @@ class SectorStudy:
             standard_error(leakage)
         )
         return {
+            "assets": valuation.assets,
             "best_estimate": best_estimate.mean(),
             "error": float(standard_error(best_estimate)),
             "guaranteed": (best_estimate - valuation.discretionary).mean(),
