@@ -1,14 +1,13 @@
 """The `orsa` command. Libraries are imported inside each command, so that help and `read` start quickly."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from climate_orsa.errors import InputError, Problem, ResultError
+from climate_orsa.errors import InputError, Problem
+from climate_orsa.pipelines.arguments import Folder, Overrides, Quarter, Quick, TableName, plain_errors
 
 app = typer.Typer(
     help="An insurer's climate ORSA: from a quarter's files to Solvency II ratios to 2050.",
@@ -18,33 +17,13 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
-TableName = Annotated[str, typer.Argument(metavar="TABLE", help="The table's name.")]
-Quarter = Annotated[str | None, typer.Option(help="Such as 2025Q4. Default: the latest.")]
-Overrides = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")
-]
-Quick = Annotated[bool, typer.Option("--quick", help="Use few paths. The results say so.")]
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Status 2 for a user's mistake and 1 for a result or a file that failed, without a traceback."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise  # The reader of a pipe has seen enough; typer ends quietly.
-    except (InputError, ResultError, OSError) as error:
-        print(error, file=sys.stderr)
-        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
-
 
 @app.command()
 def init(folder: Folder) -> None:
     """Write the example insurer's project."""
     from climate_orsa.example import write_example
 
-    with _plain_errors():
+    with plain_errors():
         write_example(folder)
     print(f"Wrote the example project to {folder}.", file=sys.stderr)
 
@@ -77,7 +56,7 @@ def run(
     from climate_orsa.store.lineage import RELEASE_TABLES
     from climate_orsa.tables import OPTIONAL, TABLES, require_table
 
-    with _plain_errors():
+    with plain_errors():
         project, tables = Project.open(folder), select or []
         quarter = runs.input_quarter(project, quarter)
         for table in tables:
@@ -103,7 +82,7 @@ def show(folder: Folder, table: TableName, quarter: Quarter = None) -> None:
     from climate_orsa.pipelines.display import print_table
     from climate_orsa.resources.project import Project
 
-    with _plain_errors():
+    with plain_errors():
         print_table(Project.open(folder).table(table, quarter))
 
 
@@ -119,7 +98,7 @@ def read(
     from climate_orsa.readers.tables import read_file
     from climate_orsa.tables import INPUTS, require_table
 
-    with _plain_errors():
+    with plain_errors():
         require_table(table, INPUTS)
         if not file.is_file():
             raise InputError(Problem("there is no such file.", str(file)))
@@ -143,7 +122,7 @@ def export(
     from climate_orsa.pipelines.export import TABLES, check_suffix, export_scenarios
     from climate_orsa.resources.project import Project
 
-    with _plain_errors():
+    with plain_errors():
         check_suffix(file)
         project, options = Project.open(folder), overrides or []
         quarter = runs.input_quarter(project, quarter)
@@ -161,5 +140,5 @@ def ui(
     from climate_orsa.pipelines.runs import serve_ui
     from climate_orsa.resources.project import Project
 
-    with _plain_errors():
+    with plain_errors():
         serve_ui(Project.open(folder), port)

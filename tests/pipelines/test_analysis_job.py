@@ -18,7 +18,9 @@ def test_a_short_term_scenario_is_explained_reversed_and_run_again_at_the_answer
     ratios = published(lean, "solvency").set_index(["scenario", "year"])["solvency_ratio"]
     gaps = published(lean, "solvency_attribution").set_index("driver")["ratio_change"]
     assert gaps.sum() == pytest.approx(ratios["short_term", 2027] - ratios["central", 2027])
-    assert gaps["equity"] < 0 and gaps["spreads"] < 0 and gaps["rates"] == 0
+    lost = published(lean, "solvency_attribution").set_index("driver")["own_funds_change"]
+    assert lost["equity"] < 0 and lost["spreads"] < 0 and lost["rates"] == 0
+    assert published(lean, "notices")["notice"].str.contains("the other interest shock binds").any()
     multiple = published(lean, "reverse_stress").set_index("scaled").loc["shocks", "multiple"]
     assert f"{multiple:.2f} times the shocks of short_term gives 150%" in printed
 

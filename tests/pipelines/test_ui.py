@@ -84,6 +84,8 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         "generator",
         "solvency",
         "equities",
+        "analysis",
+        "board",
         "carbon",
         "jumps",
         "sectors",

@@ -38,7 +38,6 @@ COMMON_TABLES = (
     "energy_pathways",
     "gva_shares",
     "sovereign_candidates",
-    "strategy",
 )
 DOWNLOAD_FOLDERS = ("risk_free_curve", "ngfs", "fund_positions")
 

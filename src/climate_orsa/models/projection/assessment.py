@@ -87,6 +87,8 @@ def assess(task: Task) -> Assessment:
     position |= {"regime": rules.name, "solvency_ratio_error": formula.ratio_error()}
 
     position |= {"volatility_adjustment": adjustment, "credit_spread_sensitivity": sensitivity}
+    interest = {row["module"]: (row["net"], row["gross"]) for row in modules}
+    position["interest_shock"] = "up" if interest["interest_up"] >= interest["interest_down"] else "down"
     position["reinsurance_share"] = company.ceded
     position["best_estimate_without_va"] = without_va.best_estimate.mean()
     position["symmetric_adjustment"] = task.symmetric_adjustment

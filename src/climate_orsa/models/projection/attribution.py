@@ -61,6 +61,7 @@ def attribution(
         raise InputError(f"analysis.years: {outside[0]} is not from {projected[0]} to {projected[-1]}.")
     dates = sorted({projected.index(year) for year in years})
     figures = solvency.set_index(["scenario", "year"])[list(_FIGURES)]
+    binding = solvency.set_index(["scenario", "year"])["interest_shock"]
     usual, tables = projection.actions(central.name), []
     for paths in others:
         keys, tasks = [], []
@@ -73,6 +74,12 @@ def attribution(
         rerun = dict(zip(keys, positions(tasks, notify, map_tasks).to_dict("records"), strict=True))
         for year in (projected[date] for date in dates):
             base = figures.loc[central.name, year]
+            shocks = {row["interest_shock"] for (when, _), row in rerun.items() if when == year}
+            if shocks | {binding[paths.name, year]} != {binding[central.name, year]}:
+                notify(
+                    f"The attribution of '{paths.name}' in {year} holds a jump in the SCR: with some drivers "
+                    "the other interest shock binds. Read own_funds_change beside ratio_change."
+                )
             alone_figures = [rerun.get((year, driver), base.to_dict()) for driver in DRIVERS]
             changes = pd.DataFrame(alone_figures, DRIVERS)[list(_FIGURES)] - base
             changes.loc[INTERACTION] = figures.loc[paths.name, year] - base - changes.sum()

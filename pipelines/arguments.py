@@ -1,0 +1,31 @@
+"""What the commands share: their arguments, and how they report a mistake."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from climate_orsa.errors import InputError, ResultError
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
+TableName = Annotated[str, typer.Argument(metavar="TABLE", help="The table's name.")]
+Quarter = Annotated[str | None, typer.Option(help="Such as 2025Q4. Default: the latest.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")
+]
+Quick = Annotated[bool, typer.Option("--quick", help="Use few paths. The results say so.")]
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Status 2 for a user's mistake and 1 for a result or a file that failed, without a traceback."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # The reader of a pipe has seen enough; typer ends quietly.
+    except (InputError, ResultError, OSError) as error:
+        print(error, file=sys.stderr)
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
