@@ -10,7 +10,12 @@ from climate_orsa.store.records import Recipe, Release
 from climate_orsa.tables import TABLES
 from climate_orsa.tables.validation import conformed
 
-RELEASE_TABLES = ("releases", "lineage", "notices")
+_COLUMNS = {
+    "releases": ["release", "published", "version", "quick", "illustrative", "settings"],
+    "lineage": ["table_name", "table_hash", "kind", "source", "version", "stage"],
+    "notices": ["stage", "notice"],
+}
+RELEASE_TABLES = tuple(_COLUMNS)
 
 
 def _sources(recipe: Recipe) -> Iterator[tuple[str, str, str]]:
@@ -25,7 +30,7 @@ def _sources(recipe: Recipe) -> Iterator[tuple[str, str, str]]:
 def release_tables(store: Store, history: Sequence[Release]) -> dict[str, pd.DataFrame]:
     """For one quarter, given its releases with the newest last."""
     newest = history[-1]
-    manifests = [store.manifest(fingerprint) for fingerprint in newest.manifests]
+    manifests = store.manifests(newest)
     notices = [(manifest.recipe.stage, notice) for manifest in manifests for notice in manifest.notices]
     rows = {
         "releases": [
@@ -40,14 +45,11 @@ def release_tables(store: Store, history: Sequence[Release]) -> dict[str, pd.Dat
             for release in history
         ],
         "lineage": [
-            (table, content, *source)
+            (table, content, *source, manifest.recipe.stage)
             for manifest in manifests
             for table, content in manifest.tables.items()
             for source in _sources(manifest.recipe)
         ],
         "notices": [("release", notice) for notice in newest.notices] + notices,
     }
-    return {
-        name: conformed(pd.DataFrame(rows[name], columns=list(TABLES[name].columns)), TABLES[name])
-        for name in rows
-    }
+    return {name: conformed(pd.DataFrame(rows[name], columns=_COLUMNS[name]), TABLES[name]) for name in rows}

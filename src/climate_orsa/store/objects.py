@@ -1,5 +1,6 @@
 """The store: input copies and tables by content hash, manifests by recipe, and numbered releases."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -9,29 +10,56 @@ import pyarrow.parquet as pq
 from climate_orsa.errors import InputError, Problem, ResultError
 from climate_orsa.store.files import digest, write_atomically
 from climate_orsa.store.records import Manifest, Release
+from climate_orsa.store.seals import Damaged, Stored, read_manifest, read_release, sealed
 
 FORMAT = 1
+
+
+def to_arrow(frame: pd.DataFrame) -> pa.Table:
+    """With the types that are stored: dates have no time of day."""
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    fields = [
+        (field.name, pa.date32() if pa.types.is_timestamp(field.type) else field.type)
+        for field in table.schema
+    ]
+    return table.cast(pa.schema(fields))
+
+
+def manifest_name(fingerprint: str) -> str:
+    return f"manifests/{fingerprint}.json"
+
+
+def release_name(number: int) -> str:
+    return f"releases/{number:06}.json"
 
 
 class Store:
     def __init__(self, results: Path) -> None:
         self.results, self.root = results, results / "store"
         self._format = self.root / "FORMAT"
-        if self._format.exists() and (found := self._format.read_text().strip()) != str(FORMAT):
-            cause = f"this store has format {found}, and this climate-orsa reads format {FORMAT}. Upgrade it."
-            raise InputError(Problem(cause, str(self._format)))
+        if self._format.exists():
+            self._check_format(self._format.read_text("ascii", "replace").strip())
+
+    def _check_format(self, found: str) -> None:
+        if found == str(FORMAT):
+            return
+        cause = f"this store has format {found}, and this climate-orsa reads format {FORMAT}. Upgrade it."
+        if not (found.isdecimal() and int(found) > FORMAT):
+            cause = f"{found[:20]!r} is not the number of a format. Restore the file."
+        raise InputError(Problem(cause, str(self._format)))
 
     def put_input(self, data: bytes) -> str:
         return self._put("inputs/{}", data)
 
+    def input(self, content: str) -> bytes:
+        path = self.root / "inputs" / content
+        if (data := self._read_intact(path, content)) is None:
+            raise Damaged(path, "is missing or was altered")
+        return data
+
     def put_table(self, frame: pd.DataFrame) -> str:
-        table = pa.Table.from_pandas(frame, preserve_index=False)
-        fields = [
-            (field.name, pa.date32() if pa.types.is_timestamp(field.type) else field.type)
-            for field in table.schema
-        ]
         buffer = pa.BufferOutputStream()
-        pq.write_table(table.cast(pa.schema(fields)), buffer, compression="zstd")
+        pq.write_table(to_arrow(frame), buffer, compression="zstd")
         return self._put("tables/{}.parquet", buffer.getvalue().to_pybytes())
 
     def has_table(self, content: str) -> bool:
@@ -47,15 +75,36 @@ class Store:
         return self.arrow(content).to_pandas(date_as_object=False)
 
     def put_manifest(self, manifest: Manifest) -> None:
-        self._write(
-            f"manifests/{manifest.recipe.fingerprint}.json", manifest.model_dump_json(indent=1).encode()
-        )
+        """One that is there and says the same is kept, with the time at which it was first computed."""
+        fingerprint = manifest.recipe.fingerprint
+        with suppress(Damaged):
+            if self.manifest(fingerprint).model_copy(update={"computed": manifest.computed}) == manifest:
+                return
+        self._write(manifest_name(fingerprint), sealed(manifest))
+
+    def stored_manifest(self, fingerprint: str) -> Stored[Manifest]:
+        return read_manifest(self.root / manifest_name(fingerprint))
 
     def manifest(self, fingerprint: str) -> Manifest:
-        return Manifest.model_validate_json((self.root / "manifests" / f"{fingerprint}.json").read_bytes())
+        return self.stored_manifest(fingerprint).record
 
     def has_manifest(self, fingerprint: str) -> bool:
-        return (self.root / "manifests" / f"{fingerprint}.json").exists()
+        """An altered one does not count, so that its stage is computed again."""
+        try:
+            self.manifest(fingerprint)
+        except Damaged:
+            return False
+        return True
+
+    def manifests(self, release: Release) -> list[Manifest]:
+        """Those of a release, as it was published with them."""
+        path = self.root / release_name(release.number)
+        pins = read_release(path).pins if path.exists() else {}
+        found = {manifest_name(name): self.stored_manifest(name) for name in release.manifests}
+        for name, stored in found.items():
+            if pins.get(name, stored.pin) != stored.pin:
+                raise Damaged(self.root / name, f"is not what release {release.number} was published with")
+        return [stored.record for stored in found.values()]
 
     def set_latest(self, table: str, manifest: Manifest) -> None:
         self._write(f"latest/{manifest.recipe.quarter}/{table}", manifest.recipe.fingerprint.encode())
@@ -68,18 +117,34 @@ class Store:
         path = self.root / "latest" / quarter / table
         if not path.exists():
             raise InputError(f"{table} has not been computed for {quarter}. Run it first.")
-        return self.manifest(path.read_text())
+        return self.manifest(path.read_text("ascii", "replace"))
 
     def computed_quarters(self) -> list[str]:
         return sorted(path.name for path in (self.root / "latest").glob("*Q*"))
 
     def put_release(self, release: Release) -> None:
-        self._write(f"releases/{release.number:06}.json", release.model_dump_json(indent=1).encode())
+        """Its seal covers its manifests and the release before it, and so the whole history.
+
+        Records from before there were seals are covered, as they now stand, by the next release.
+        """
+        earlier = [stored for stored in self.stored_releases() if stored.record.number < release.number]
+        covered = {name for stored in earlier for name in stored.pins}
+        uncovered = [stored for stored in earlier if release_name(stored.record.number) not in covered]
+        pins = {release_name(stored.record.number): stored.pin for stored in uncovered}
+        unsealed = [name for stored in uncovered if not stored.seal for name in stored.record.manifests]
+        for fingerprint in filter(self.has_manifest, [*unsealed, *release.manifests]):
+            pins[manifest_name(fingerprint)] = self.stored_manifest(fingerprint).pin
+        self._write(release_name(release.number), sealed(release, pins=pins))
+
+    def release_files(self) -> list[Path]:
+        return sorted((self.root / "releases").glob("[!.]*.json"))
+
+    def stored_releases(self) -> list[Stored[Release]]:
+        return [read_release(path) for path in self.release_files()]
 
     def releases(self) -> list[Release]:
         """Oldest first."""
-        paths = sorted((self.root / "releases").glob("*.json"))
-        return [Release.model_validate_json(path.read_bytes()) for path in paths]
+        return [stored.record for stored in self.stored_releases()]
 
     def _verified_table(self, content: str) -> pa.BufferReader:
         path = self.root / "tables" / f"{content}.parquet"
