@@ -1,0 +1,70 @@
+"""What `orsa releases` and `orsa verify` print."""
+
+import sys
+
+import pandas as pd
+
+from climate_orsa.audit.findings import Findings
+from climate_orsa.audit.rebuilding import Recomputation
+from climate_orsa.audit.releases import plain_rows
+from climate_orsa.pipelines.audit_differences import table_change
+from climate_orsa.pipelines.audit_text import SHORT_HASH, counted, grid, heading, paragraph, shown
+from climate_orsa.pipelines.display import print_csv
+
+
+def print_history(history: pd.DataFrame) -> None:
+    if not sys.stdout.isatty():
+        print_csv(history)
+        return
+    lines = [("release", "quarter", "published", "version", "ratio", "seal", "")]
+    for row in plain_rows(history):
+        flags = [flag for flag in ("illustrative", "quick") if row[flag]]
+        flags += [f"superseded by {row['superseded_by']}"] * bool(row["superseded_by"])
+        ratio = "" if row["solvency_ratio"] is None else f"{row['solvency_ratio']:.1%}"
+        facts = (shown(row[name]) for name in ("release", "quarter", "published", "version"))
+        lines.append((*facts, ratio, (row["seal"] or "none")[:SHORT_HASH], ", ".join(flags)))
+    grid(lines, right=[0, 4])
+
+
+def _print_list(title: str, lines: list[str]) -> None:
+    if lines:
+        heading(title)
+    for line in lines:
+        paragraph(line)
+
+
+def print_findings(findings: Findings) -> None:
+    intact = [counted(number, kind[:-1]) for kind, number in sorted(findings.intact.items())]
+    paragraph(f"Intact: {', '.join(intact) or 'nothing'}.", 0)
+    if findings.seal and not findings.damaged:
+        print(f"Seal of release {findings.release}: {findings.seal}")
+    _print_list("Notes", findings.notes)
+    _print_list("Not checked", findings.unchecked)
+    _print_list("DAMAGED, under results/", findings.damaged)
+    if findings.damaged:
+        heading(f"FAILED: {counted(len(findings.damaged), 'problem')}.")
+    elif findings.unchecked:
+        heading("No alteration was found, but not everything could be checked.")
+    else:
+        heading("Nothing was altered.")
+
+
+def print_recomputation(found: Recomputation, tolerance: float) -> None:
+    heading(f"Release {found.release} (A) against the same computed again from its stored inputs (B)")
+    paragraph(
+        f"Identical: {counted(len(found.identical), 'table')}. "
+        f"Equal within {tolerance:g}: {len(found.equal)}. Different: {len(found.different)}."
+    )
+    _print_list("The release was made under other conditions", found.other_conditions)
+    _print_list("Not checked", found.unchecked)
+    _print_list("DIFFERENT", [table_change(change) for change in found.different])
+    if found.failure:
+        _print_list("The run stopped", found.failure.splitlines())
+    if found.different or found.failure:
+        heading(f"FAILED: this code does not reproduce release {found.release}.")
+        if found.other_conditions:
+            print("That need not mean that it is wrong: try the version and libraries that made it.")
+    else:
+        heading(
+            f"Release {found.release} is reproduced{', as far as it was checked' * bool(found.unchecked)}."
+        )

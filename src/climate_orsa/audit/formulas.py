@@ -1,0 +1,163 @@
+"""What each reported figure is made of, in terms of other cells of the same release.
+
+A cell is written `table[key=value].column`. What is left out is as in the figure's own row, a value may end
+in `*`, and a leading `-` subtracts.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+_CELL = re.compile(r"(?P<minus>-)?(?:(?P<table>\w+)(?:\[(?P<keys>[^]]+)\])?\.)?(?P<column>\w+)")
+
+
+@dataclass(frozen=True)
+class Cell:
+    table: str
+    column: str
+    keys: dict[str, str]
+    sign: int = 1
+
+
+@dataclass(frozen=True)
+class Formula:
+    figure: Cell
+    kind: Literal["sum", "quotient", "rule"]
+    """The first two are worked out again when they are shown. A rule is only put in words."""
+    words: str
+    parts: tuple[Cell, ...]
+
+
+def _cell(text: str, own_table: str = "") -> Cell:
+    match = _CELL.fullmatch(text)
+    if not match:
+        raise ValueError(f"{text} is not a cell.")
+    keys = dict(pair.split("=") for pair in match["keys"].split(",")) if match["keys"] else {}
+    return Cell(match["table"] or own_table, match["column"], keys, -1 if match["minus"] else 1)
+
+
+def _formula(figure: str, kind: Literal["sum", "quotient", "rule"], words: str, *parts: str) -> Formula:
+    cell = _cell(figure)
+    return Formula(cell, kind, words, tuple(_cell(part, cell.table) for part in parts))
+
+
+def _sum(figure: str, *parts: str) -> Formula:
+    return _formula(figure, "sum", " + ".join(parts).replace("+ -", "- "), *parts)
+
+
+def _quotient(figure: str, above: str, below: str) -> Formula:
+    return _formula(figure, "quotient", f"{above} / {below}", above, below)
+
+
+def _rule(figure: str, words: str, *parts: str) -> Formula:
+    return _formula(figure, "rule", words, *parts)
+
+
+def _module(name: str, column: str = "gross") -> str:
+    return f"scr_modules[module={name}].{column}"
+
+
+def _solvency() -> Iterator[Formula]:
+    yield _quotient("solvency.solvency_ratio", "own_funds", "scr")
+    yield _sum("solvency.own_funds", "tier_1", "tier_2", "tier_3")
+    yield _rule(
+        "solvency.tier_1",
+        "net assets, less any deferred tax asset, plus eligible restricted tier 1",
+        *("assets", "reinsurance", "-best_estimate", "-risk_margin"),
+        *("-deferred_tax", "-subordinated_debt", "-other_liabilities"),
+    )
+    yield _rule("solvency.assets", "investments plus receivables", "valuations[shock=none].assets")
+    yield _sum("solvency.best_estimate", "valuations[shock=none].best_estimate")
+    yield _sum("solvency.best_estimate_without_va", "valuations[shock=without_va].best_estimate")
+    yield _sum("solvency.discretionary_benefits", "valuations[shock=none].discretionary")
+    yield _sum("solvency.scr", *map(_module, ("bscr", "operational", "lac_tp", "lac_dt")))
+    yield _rule(
+        "solvency.risk_margin",
+        "cost of capital on life and operational risk, which run off with the best estimate",
+        *(_module("life"), _module("life", "net"), "best_estimate"),
+    )
+    yield _rule(
+        "solvency.mcr",
+        "linear in the provisions, within a corridor of the SCR and above an absolute floor",
+        *("best_estimate", "discretionary_benefits", "unit_linked_best_estimate", "scr"),
+    )
+    yield _sum("valuations.best_estimate", "guaranteed", "discretionary")
+    yield _sum("valuations.leakage", "assets", "-benefits", "-expenses", "-tax", "-shareholders")
+
+
+def _scr_modules(column: str) -> Iterator[Formula]:
+    def rule(module: str, words: str, *names: str) -> Formula:
+        return _rule(_module(module, column), words, *(_module(name, column) for name in names))
+
+    correlated = "aggregated with the standard formula's correlations"
+    interest, lapses = ("interest_up", "interest_down"), ("lapse_up", "lapse_down", "mass_lapse")
+    markets = ("equity", "property", "spread", "concentration", "currency")
+    lives = ("mortality", "longevity", "expense", "catastrophe")
+    yield _sum(_module("scr", column), *map(_module, ("bscr", "operational", "lac_tp", "lac_dt")))
+    yield rule("bscr", correlated, "market", "life", "default")
+    yield rule("market", f"{correlated}, of the interest shocks only the worse net one", *interest, *markets)
+    yield rule("life", correlated, *lives, "lapse")
+    yield rule("lapse", "the one whose net charge is largest", *lapses)
+    yield _rule(
+        _module("lac_tp", column),
+        "net less gross basic SCR, up to the discretionary benefits that are not ceded",
+        *(_module("bscr", "net"), _module("bscr"), "solvency.discretionary_benefits"),
+    )
+    yield _rule(
+        _module("lac_dt", column),
+        "tax relief on the loss of the first three, as far as deferred tax and future profits back it",
+        *map(_module, ("bscr", "operational", "lac_tp")),
+        "solvency.deferred_tax",
+    )
+    liability = "best_estimate" if column == "net" else "guaranteed"
+    for module in (*interest, *markets, *lives, *lapses):
+        shocks = ("none", f"{module}*" if module in ("equity", "currency") else module)
+        yield _rule(
+            _module(module, column),
+            f"fall in assets less {liability} under the shock, net of reinsurance, and at least 0"
+            + "; its types are aggregated" * (module == "equity"),
+            *(f"valuations[shock={shock}].{name}" for name in ("assets", liability) for shock in shocks),
+        )
+
+
+def _others() -> Iterator[Formula]:
+    yield _quotient("own_solvency_need.own_need_ratio", "own_funds", "own_need")
+    yield _sum("own_solvency_need.own_need", "scr", "equity_addition", "sovereign_addition")
+    yield _sum("own_solvency_need.scr", "solvency.scr")
+    yield _sum("own_solvency_need.own_funds", "solvency.own_funds")
+    yield _rule(
+        "own_solvency_need.equity_addition",
+        "the rise in the SCR when the equity module is scaled",
+        "equity_scale",
+        _module("equity"),
+        "equity_gross",
+    )
+    yield _rule(
+        "own_solvency_need.equity_scale",
+        "the largest of these and 1",
+        "own_need_loadings[study=carbon_factor].value",
+        "own_need_loadings[study=jumps].value",
+    )
+    yield _rule(
+        "own_solvency_need.sovereign_addition",
+        "the further rise when this loss joins the spread module",
+        "sovereign_gross",
+        "sovereign_net",
+    )
+    yield _quotient("materiality.loss_share", "loss", "own_funds")
+    yield _sum("materiality.own_funds", "solvency[scenario=central].own_funds")
+    yield _quotient("regime_impact.solvency_ratio", "own_funds", "scr")
+    yield _quotient("action_impacts.solvency_ratio", "own_funds", "scr")
+    yield _quotient("action_impacts.solvency_ratio_without", "own_funds_without", "scr_without")
+    for table in ("best_estimates", "best_estimate_sensitivities"):
+        yield _sum(f"{table}.best_estimate", "guaranteed", "discretionary")
+        yield _sum(f"{table}.tvfog", "best_estimate", "-certainty_equivalent")
+    for table in ("carbon_shocks", "company_carbon_shocks", "portfolio_carbon_shocks"):
+        yield _quotient(f"{table}.uplift", "relative_shock", "relative_shock_without_carbon")
+    for table in ("sovereign_holder_impacts", "sovereign_paper_impacts"):
+        yield _quotient(f"{table}.impact", "shocked_value", "value")
+    yield _sum("risk_contributions.total", "market", "jump", "jump_correlation")
+
+
+FORMULAS = (*_solvency(), *_scr_modules("gross"), *_scr_modules("net"), *_others())

@@ -1,0 +1,124 @@
+"""A project made again from a release's stored inputs, and its results compared with the release's."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import tomlkit
+
+from climate_orsa.audit.comparison import compare
+from climate_orsa.audit.differences import Change, TableChange, changes, summarised
+from climate_orsa.audit.releases import Released, flat_settings, stored_frame
+from climate_orsa.errors import ResultError, some
+from climate_orsa.readers.folders import SETTINGS_FILE
+from climate_orsa.settings import Settings
+from climate_orsa.store.objects import Store
+from climate_orsa.tables import TABLES
+
+TOLERANCE = 1e-9
+"""Another processor may add in another order. That is rounding, and far below this."""
+_MACHINE = "compute"
+"""The section that says where a run was made, and never changes its results."""
+
+
+@dataclass
+class Recomputation:
+    release: int
+    identical: list[str] = field(default_factory=list)
+    """Byte for byte."""
+    equal: list[str] = field(default_factory=list)
+    """Within the tolerance, in every column that the release has."""
+    different: list[TableChange] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)
+    other_conditions: list[str] = field(default_factory=list)
+    """How this code, its libraries and its settings differ from those that made the release."""
+    failure: str | None = None
+
+
+def _known_settings(released: Released) -> dict[str, dict[str, Any]]:
+    today = Settings().model_dump()
+    return {
+        section: {key: value for key, value in values.items() if key in today[section] and value is not None}
+        for section, values in released.release.settings.items()
+        if section in today and section != _MACHINE
+    }
+
+
+def write_project(released: Released, root: Path) -> None:
+    """With the input files where they were, and every setting written out."""
+    (root / "inputs" / released.release.quarter).mkdir(parents=True)
+    (root / SETTINGS_FILE).write_text(tomlkit.dumps(_known_settings(released)), "utf-8")
+    files = {
+        name: content for item in released.manifests.values() for name, content in item.recipe.files.items()
+    }
+    for name, content in files.items():
+        if PurePosixPath(name).parts[:1] != ("inputs",) or ".." in PureWindowsPath(name).parts:
+            raise ResultError(f"Release {released.release.number} names a file outside inputs/: {name}")
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(released.store.input(content))
+
+
+def _installed(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "not installed"
+
+
+def _listed(found: list[Change]) -> str:
+    return some(f"{change.name} was {change.before} and is {change.after}" for change in found)
+
+
+def other_conditions(released: Released, rebuilt: Store, settings: Settings) -> Iterator[str]:
+    """Code is compared for the stages that were computed again."""
+    release = released.release
+    if release.version != version("climate-orsa"):
+        yield f"It was made by climate-orsa {release.version}, and this is {version('climate-orsa')}."
+    stages = {
+        manifest.recipe.stage: rebuilt.latest(table, release.quarter).recipe.code != manifest.recipe.code
+        for table, manifest in released.manifests.items()
+        if rebuilt.has_latest(table, release.quarter)
+    }
+    if other := sorted(stage for stage, differs in stages.items() if differs):
+        yield f"It was made by other code, in {len(other)} of {len(stages)} stages: {some(other)}."
+    if libraries := changes(released.libraries, {name: _installed(name) for name in released.libraries}):
+        yield f"It was made with other libraries: {_listed(libraries)}."
+    then, now = (
+        flat_settings({section: values for section, values in sections.items() if section != _MACHINE})
+        for sections in (release.settings, settings.model_dump(mode="json"))
+    )
+    if new := [key for key in now if key not in then]:
+        yield f"{len(new)} settings are newer than it, and take their defaults: {some(new)}."
+    if lost := [change for change in changes(then, now) if change.name in then]:
+        yield f"Some of its settings cannot be given to this code: {_listed(lost)}."
+
+
+def compare_rebuilt(
+    released: Released, rebuilt: Store, settings: Settings, tolerance: float = TOLERANCE
+) -> Recomputation:
+    quarter = released.release.quarter
+    found = Recomputation(
+        released.release.number, other_conditions=[*other_conditions(released, rebuilt, settings)]
+    )
+    absent = [table for table in sorted(released.manifests) if not rebuilt.has_latest(table, quarter)]
+    if retired := [table for table in absent if table not in TABLES]:
+        found.unchecked.append(f"This code no longer computes {some(retired)}.")
+    if unfinished := [table for table in absent if table in TABLES]:
+        found.unchecked.append(f"These tables were not computed again: {some(unfinished)}.")
+    for table in sorted(released.manifests.keys() - {*absent}):
+        content = rebuilt.latest(table, quarter).tables[table]
+        if content == released.content(table):
+            found.identical.append(table)
+            continue
+        comparison = compare(table, released.frame(table), stored_frame(rebuilt, content), tolerance)
+        if comparison.removed_columns:
+            found.unchecked.append(
+                f"This code no longer computes {some(comparison.removed_columns)} in {table}."
+            )
+        if comparison.same_values:
+            found.equal.append(table)
+        else:
+            found.different.append(summarised(table, comparison))
+    return found
