@@ -9,6 +9,8 @@ from climate_orsa.models.alm.paths import present_values
 from climate_orsa.models.alm.valuation import Shock
 from climate_orsa.models.alm.year import dynamic_lapse
 from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.projection.assessment import assess
+from climate_orsa.models.projection.trace import valuation_paths
 from climate_orsa.models.scenarios.sampling import standard_error
 from insurers import RATE, bond, holding, market, point, results, valuer
 from reference_alm import Reference
@@ -162,3 +164,18 @@ def test_bonds_are_sold_shortest_first_and_their_gain_goes_to_the_capitalisation
     amortised = 40 + (short["nominal"] - 40) / 3
     assert year["bonds"] == pytest.approx(103)
     assert year["capitalisation_reserve"] == pytest.approx(51.5 - amortised)
+
+
+@pytest.mark.parametrize("shock", ["none", "mass_lapse", "interest_down"])
+def test_a_valuations_paths_average_to_its_row(shock):
+    paths = market(va=0.002)
+    nested = insurers.savings(
+        paths, "valuation.paths=50", run=insurers.projection, rate_vol=0.007, equity_vol=0.2
+    )
+    task = nested.real_world(paths)[0][0]
+    row, table = (
+        next(row for row in assess(task).valuations if row["shock"] == shock),
+        valuation_paths(task, shock),
+    )
+    for name in ("benefits", "expenses", "tax", "shareholders"):
+        assert (table[name] * table["deflator"]).sum() / 50 == pytest.approx(row[name])

@@ -10,8 +10,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, which lets loops over model points use vector instructions. NaN still propagates.
-_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "error_model": "numpy"}
+FAST_MATH = ("arcp", "contract", "nsz", "reassoc")
+"""Operations may be fused and reordered. NaN still propagates."""
+_OPTIONS: dict[str, Any] = {"fastmath": set(FAST_MATH), "error_model": "numpy"}
 
 
 def step(function: Function) -> Function:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from climate_orsa.models.alm.investments import realise_gains
 from climate_orsa.models.alm.state import Accounts, Assets, Contracts, Ledger, Management
 from climate_orsa.models.compiled import step
+from climate_orsa.models.lanes import if_positive, zero_like
 
 TINY = 1e-9
 """An amount of money too small to matter, which keeps empty accounts from dividing by zero."""
@@ -33,14 +34,14 @@ class Crediting(NamedTuple):
 
 @step
 def add_up(accounts: Accounts, contracts: Contracts, year: int) -> Totals:
-    savings = interest = fees = expenses = reserve = 0.0
+    savings = interest = fees = expenses = reserve = zero_like(accounts.vintages[0])
     price_level = contracts.price_level[year]
     for point in range(len(accounts.euro)):
         euro = accounts.euro[point]
         savings += euro
         interest += euro * contracts.guarantee[point]
         fees += euro * contracts.euro_fee[point]
-        running_cost = accounts.policies[point] * contracts.expense[point] * price_level
+        running_cost = accounts.policies[point] * (contracts.expense[point] * price_level)
         expenses += euro * (
             contracts.commission[point] + running_cost / (euro + accounts.units[point] + TINY)
         )
@@ -52,10 +53,10 @@ def add_up(accounts: Accounts, contracts: Contracts, year: int) -> Totals:
 @step
 def _bonus_needed(accounts: Accounts, contracts: Contracts, level: float) -> float:
     """What it costs, beyond the guarantees, to credit `level` before fees."""
-    needed = 0.0
+    needed = zero_like(level)
     for point in range(len(accounts.euro)):
         needed += accounts.euro[point] * max(
-            level - contracts.euro_fee[point] - contracts.guarantee[point], 0
+            level - (contracts.euro_fee[point] + contracts.guarantee[point]), 0
         )
     return needed
 
@@ -115,10 +116,9 @@ def decide_crediting(
         level = target + totals.fees / (totals.savings + TINY)
         needed = _bonus_needed(accounts, contracts, level)
         shortfall = needed - reserve - _minimum_sharing(ledger, management, totals)[0]
-        if shortfall > 0:
-            share = max(management.financial_share, management.contractual_share)
-            base = max(ledger.opening_book, totals.provisions)
-            realise_gains(assets, ledger, shortfall * base / (share * totals.provisions + TINY))
+        share = max(management.financial_share, management.contractual_share)
+        base = max(ledger.opening_book, totals.provisions)
+        realise_gains(assets, ledger, max(shortfall, 0.0) * base / (share * totals.provisions + TINY))
         allocated, ledger.sharing_debit = _minimum_sharing(ledger, management, totals)
         bonus = max(min(needed, reserve + allocated), expiring)
         _age_reserve(accounts, allocated, bonus)
@@ -128,10 +128,10 @@ def decide_crediting(
         bonus = needed + expiring
         _age_reserve(accounts, 0.0, expiring)
 
-    if totals.savings <= TINY:  # Nobody to credit: the money waits for savers, or for the final payout.
-        accounts.vintages[0] += bonus
-        return Crediting(level, 0.0, 0.0, allocated)
-    ledger.credited_rate = (totals.guaranteed_interest + bonus) / totals.savings
-    scale = bonus / needed if bonus < needed else 1.0
-    top_up = max(bonus - needed, 0.0) / totals.savings
+    savers = totals.savings - TINY  # With nobody to credit, the money waits for savers or the final payout.
+    accounts.vintages[0] += if_positive(savers, 0.0, bonus)
+    credited = (totals.guaranteed_interest + bonus) / totals.savings
+    ledger.credited_rate = if_positive(savers, credited, ledger.credited_rate)
+    scale = if_positive(savers, if_positive(needed - bonus, bonus / needed, 1.0), 0.0)
+    top_up = if_positive(savers, max(bonus - needed, 0.0) / totals.savings, 0.0)
     return Crediting(level, scale, top_up, totals.guaranteed_interest + allocated)

@@ -3,6 +3,7 @@
 from climate_orsa.models.alm.state import Assets, Ledger, Management, Market
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.compiled import step
+from climate_orsa.models.lanes import any_positive, if_positive
 
 
 @step
@@ -16,7 +17,7 @@ def collect_income(
     nominal, coupon, book = assets.nominal[year:], assets.coupon[year:], assets.book[year:]
     opening_book, received, amortised = ledger.cash, ledger.cash * (market.cash_growth - 1), 0.0
     for rung in range(width):
-        change = (nominal[rung] - book[rung]) / (rung + 1)
+        change = (nominal[rung] - book[rung]) * (1 / (rung + 1))
         opening_book += book[rung]
         received += coupon[rung]
         amortised += change
@@ -68,7 +69,7 @@ def realise_gains(assets: Assets, ledger: Ledger, wanted: float) -> None:
 @step
 def _trade_pool(assets: Assets, ledger: Ledger, pool: int, target: float) -> None:
     value, book = assets.pool_value[pool], assets.pool_book[pool]
-    assets.pool_book[pool] = book + target - value if target >= value else book * target / value
+    assets.pool_book[pool] = if_positive(value - target, book * target / value, book + target - value)
     assets.pool_value[pool] = target
     ledger.cash += value - target
     ledger.income += (value - book) - (target - assets.pool_book[pool])
@@ -80,17 +81,16 @@ def _sell_bonds(assets: Assets, ledger: Ledger, french: bool, wanted: float, fir
     gain = 0.0
     for rung in range(first, first + width):
         value = assets.value[rung]
-        if wanted <= 0:
+        if not any_positive(wanted):
             break
-        if value > 0:
-            sold = min(wanted / value, 1.0)
-            gain += sold * (value - assets.book[rung])
-            ledger.cash += sold * value
-            wanted -= value
-            assets.nominal[rung] *= 1 - sold
-            assets.coupon[rung] *= 1 - sold
-            assets.book[rung] *= 1 - sold
-            assets.value[rung] *= 1 - sold
+        sold = if_positive(value, min(max(wanted / value, 0.0), 1.0), 0.0)
+        gain += sold * (value - assets.book[rung])
+        ledger.cash += sold * value
+        wanted -= max(value, 0.0)
+        assets.nominal[rung] *= 1 - sold
+        assets.coupon[rung] *= 1 - sold
+        assets.book[rung] *= 1 - sold
+        assets.value[rung] *= 1 - sold
     reserved = max(gain, -ledger.capitalisation_reserve) if french else 0.0
     ledger.capitalisation_reserve += reserved
     ledger.income += gain - reserved
@@ -114,11 +114,9 @@ def rebalance(
     total = max(total, 0.0)
     for pool in range(len(assets.pool_value)):
         _trade_pool(assets, ledger, pool, management.pool_weights[pool] * total)
-    bought = management.bond_weight * total - bonds
-    if bought <= 0:
-        _sell_bonds(assets, ledger, management.french, -bought, elapsed, width)
-        return 0.0
-    rung = elapsed + management.reinvestment_years - 1
+    lacking = management.bond_weight * total - bonds
+    _sell_bonds(assets, ledger, management.french, -lacking, elapsed, width)
+    bought, rung = max(lacking, 0.0), elapsed + management.reinvestment_years - 1
     assets.nominal[rung] += bought
     assets.coupon[rung] += bought * coupon
     assets.book[rung] += bought

@@ -1,11 +1,11 @@
 """The compiled entry points: all the paths of a valuation, and the two halves of a real-world year."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from climate_orsa.models import compiled
+from climate_orsa.models import compiled, lanes
 from climate_orsa.models.alm import crediting, investments, state, year
 from climate_orsa.models.alm.investments import collect_income, liquidate, mark_bonds, par_rate, rebalance
 from climate_orsa.models.alm.state import (
@@ -21,6 +21,7 @@ from climate_orsa.models.alm.state import (
 from climate_orsa.models.alm.year import close_year
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.compiled import kernel, source_stamp, step
+from climate_orsa.models.lanes import WIDTH, record, some_paths, whole_rows
 
 
 class Books(NamedTuple):
@@ -50,47 +51,49 @@ class PresentValues(NamedTuple):
     by_year: FloatArray
     """Benefits and expenses of each year."""
 
-
-@step
-def _copy(source: FloatArray, target: FloatArray) -> None:
-    for entry in range(len(source)):
-        target[entry] = source[entry]
-
-
-@step
-def _reset(start: Books, books: Books) -> None:
-    for field in range(len(start.assets)):
-        _copy(start.assets[field], books.assets[field])
-    for field in range(len(start.accounts)):
-        _copy(start.accounts[field], books.accounts[field])
-    books.ledger[0] = start.ledger[0]
+    @classmethod
+    def joined(cls, blocks: Sequence["PresentValues"]) -> "PresentValues":
+        *by_path, by_point, by_year = zip(*blocks, strict=True)
+        return cls._make([*map(np.concatenate, by_path), np.sum(by_point, axis=0), np.sum(by_year, axis=0)])
 
 
-@step
-def _record(
-    values: PresentValues, flows: Flows, paid: FloatArray, deflator: float, path: int, elapsed: int
-) -> None:
-    values.benefits[path] += deflator * flows.benefits
-    values.expenses[path] += deflator * flows.expenses
-    values.tax[path] += deflator * flows.tax
-    values.shareholders[path] += deflator * flows.profit
-    values.discretionary[path] += deflator * flows.discretionary
-    values.unit_linked[path] += deflator * flows.unit_linked
-    values.by_year[elapsed] += deflator * (flows.benefits + flows.expenses)
-    for point in range(len(paid)):
-        values.by_point[point] += deflator * paid[point]
+class YearlyFlows(NamedTuple):
+    """[year, path], undiscounted. The last year includes the winding up."""
+
+    benefits: FloatArray
+    expenses: FloatArray
+    tax: FloatArray
+    shareholders: FloatArray
+    discretionary: FloatArray
+    unit_linked: FloatArray
 
 
 @step
-def _wind_up(accounts: Accounts, ledger: Ledger, values: PresentValues, deflator: float, path: int) -> None:
+def _fill(sources: Any, targets: Any) -> None:
+    for field in range(len(sources)):
+        for entry in range(len(sources[field])):
+            targets[field][entry] = sources[field][entry]
+
+
+@step
+def _record(yearly: YearlyFlows, flows: Flows, elapsed: int) -> None:
+    yearly.benefits[elapsed] = flows.benefits
+    yearly.expenses[elapsed] = flows.expenses
+    yearly.tax[elapsed] = flows.tax
+    yearly.shareholders[elapsed] = flows.profit
+    yearly.discretionary[elapsed] = flows.discretionary
+    yearly.unit_linked[elapsed] = flows.unit_linked
+
+
+@step
+def _wind_up(accounts: Accounts, ledger: Ledger, yearly: YearlyFlows, last: int) -> None:
     """The profit-sharing reserve goes to policyholders, and the cash that is left to shareholders."""
     reserve = 0.0
     for vintage in range(len(accounts.vintages)):
         reserve += accounts.vintages[vintage]
-    values.benefits[path] += deflator * reserve
-    values.discretionary[path] += deflator * reserve
-    values.by_year[len(values.by_year) - 1] += deflator * reserve
-    values.shareholders[path] += deflator * (ledger.cash - reserve)
+    yearly.benefits[last] += reserve
+    yearly.discretionary[last] += reserve
+    yearly.shareholders[last] += ledger.cash - reserve
 
 
 @step
@@ -99,21 +102,21 @@ def _run_path(
     contracts: Contracts,
     management: Management,
     markets: MarketPaths,
-    path: int,
     paid: FloatArray,
-    values: PresentValues,
+    by_point: FloatArray,
+    yearly: YearlyFlows,
 ) -> None:
     """Shareholders take each year's profit and make good each loss, so no path is ever dropped."""
-    assets, accounts, ledger = books.assets, books.accounts, books.ledger[0]
-    prices, horizon, width = markets.prices[path], len(values.by_year), markets.prices.shape[2] - 1
+    assets, accounts, ledger = books
+    prices, horizon, width = markets.prices, len(yearly.benefits), markets.prices.shape[1] - 1
     mark_bonds(assets, prices[0], 0)
     for elapsed in range(horizon):
         market = Market(
             1 / prices[elapsed, 1],
-            markets.pool_growth[path, elapsed],
-            markets.pool_payout[path, elapsed],
-            markets.unit_growth[path, elapsed],
-            markets.expected_rate[path, elapsed],
+            markets.pool_growth[elapsed],
+            markets.pool_payout[elapsed],
+            markets.unit_growth[elapsed],
+            markets.expected_rate[elapsed],
         )
         coupon = par_rate(prices[elapsed], management.reinvestment_years)
         rebalance(assets, ledger, management, coupon, elapsed, width)
@@ -123,8 +126,11 @@ def _run_path(
             liquidate(assets, ledger, management, horizon, width)
         flows = close_year(assets, accounts, ledger, contracts, management, market, elapsed, 0.0, paid)
         ledger.cash -= flows.profit
-        _record(values, flows, paid, markets.deflator[path, elapsed + 1], path, elapsed)
-    _wind_up(accounts, ledger, values, markets.deflator[path, horizon], path)
+        _record(yearly, flows, elapsed)
+        deflator = markets.deflator[elapsed + 1]
+        for point in range(len(by_point)):
+            by_point[point] += deflator * paid[point]
+    _wind_up(accounts, ledger, yearly, horizon - 1)
 
 
 def _entry_points(stamp: int) -> tuple[Callable[..., int], Callable[..., Flows], Callable[..., float]]:
@@ -133,16 +139,35 @@ def _entry_points(stamp: int) -> tuple[Callable[..., int], Callable[..., Flows],
     @kernel
     def run_paths(
         start: Books,
-        books: Books,
+        space: Books,
         contracts: Contracts,
         management: Management,
         markets: MarketPaths,
         paid: FloatArray,
-        values: PresentValues,
+        by_point: FloatArray,
+        yearly: YearlyFlows,
     ) -> int:
-        for path in range(len(markets.deflator)):
-            _reset(start, books)
-            _run_path(books, contracts, management, markets, path, paid, values)
+        """WIDTH paths at a time, on the arrays' last axis. `space` and `paid` have just that many."""
+        assets, accounts = whole_rows(space.assets, 0), whole_rows(space.accounts, 0)
+        books, balances = (
+            Books(assets, accounts, record(space.ledger, start.ledger)),
+            start.ledger.view(np.float64),
+        )
+        entries, paid_lanes = whole_rows((space.ledger, paid), 0)
+        for first in range(0, yearly.benefits.shape[1], WIDTH):
+            _fill(start.assets, assets)
+            _fill(start.accounts, accounts)
+            _fill((balances,), (entries,))
+            totals = some_paths((by_point,), first)[0]
+            _run_path(
+                books,
+                contracts,
+                management,
+                some_paths(markets, first),
+                paid_lanes,
+                totals,
+                some_paths(yearly, first),
+            )
         return stamp
 
     @kernel
@@ -169,13 +194,37 @@ def _entry_points(stamp: int) -> tuple[Callable[..., int], Callable[..., Flows],
     return run_paths, run_year, trade
 
 
-_run_paths, run_year, trade = _entry_points(source_stamp(compiled, state, investments, crediting, year))
+_run_paths, run_year, trade = _entry_points(
+    source_stamp(compiled, lanes, state, investments, crediting, year)
+)
 
 
-def present_values(
-    start: Books, contracts: Contracts, management: Management, markets: MarketPaths
-) -> PresentValues:
-    """Run every path from `start` until the last year of `contracts`, in which all of them must end."""
+def _working_rows(values: FloatArray) -> FloatArray:
+    """[entry, WIDTH], with each row on a cache line of its own."""
+    room = np.empty((len(values) + 1) * WIDTH)
+    skip = -room.ctypes.data % room[:WIDTH].nbytes // room.itemsize
+    return room[skip : skip + len(values) * WIDTH].reshape(-1, WIDTH)
+
+
+def _paths_last(values: FloatArray) -> FloatArray:
+    """With the last path repeated to fill the lanes. The generator's arrays are laid out so already."""
+    moved = np.moveaxis(values, 0, -1)
+    if missing := -len(values) % WIDTH:
+        return np.concatenate(
+            [moved, moved[..., -1:].repeat(missing, -1)],
+            -1,
+            np.empty((*moved.shape[:-1], len(values) + missing)),
+        )
+    return np.ascontiguousarray(moved)
+
+
+def yearly_flows(
+    start: Books, contracts: Contracts, management: Management, markets: MarketPaths, by_point: bool = True
+) -> tuple[YearlyFlows, FloatArray]:
+    """Run every path from `start` until the last year of `contracts`, in which all of them must end.
+
+    Also gives `PresentValues.by_point`, or an empty array if that is not wanted.
+    """
     (horizon, points), (paths, dates, maturities) = contracts.ending.shape, markets.prices.shape
     # Compiled code does not check its indices.
     if not (
@@ -183,8 +232,38 @@ def present_values(
         and management.reinvestment_years < maturities
         and len(start.assets.nominal) >= horizon + maturities - 1
         and len(start.accounts.euro) == points
+        and all(len(values) == paths and values.shape[1] >= horizon for values in markets)
     ):
         raise ValueError("The books, the contracts and the market paths do not have matching sizes.")
-    values = PresentValues._make([*np.zeros((6, paths)), np.zeros(points), np.zeros(horizon)])
-    _run_paths(start, start.copy(), contracts, management, markets, np.zeros(points), values)
-    return values
+    markets = MarketPaths(*map(_paths_last, markets))
+    filled = markets.deflator.shape[-1]
+    space = Books(
+        Assets(*map(_working_rows, start.assets)),
+        Accounts(*map(_working_rows, start.accounts)),
+        _working_rows(start.ledger.view(float)),
+    )
+    flows, totals = (
+        np.empty((len(YearlyFlows._fields), horizon, filled)),
+        np.zeros((points * by_point, filled)),
+    )
+    _run_paths(
+        start,
+        space,
+        contracts,
+        management,
+        markets,
+        _working_rows(start.accounts.euro),
+        totals,
+        YearlyFlows(*flows),
+    )
+    return YearlyFlows(*flows[:, :, :paths]), totals[:, :paths].sum(axis=1)
+
+
+def present_values(
+    start: Books, contracts: Contracts, management: Management, markets: MarketPaths, by_point: bool = True
+) -> PresentValues:
+    """The flows of `yearly_flows`, deflated."""
+    flows, totals = yearly_flows(start, contracts, management, markets, by_point)
+    deflator = markets.deflator.T[1 : len(flows.benefits) + 1]
+    by_year = np.einsum("yp,yp->y", flows.benefits + flows.expenses, deflator)
+    return PresentValues._make([*(np.einsum("yp,yp->p", flow, deflator) for flow in flows), totals, by_year])

@@ -1,5 +1,6 @@
 """Market-consistent valuation of a company, as it stands or after a shock."""
 
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,16 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from climate_orsa.models.alm.company import Company
+from climate_orsa.models.alm.markets import COMPETITOR_MATURITY, Markets
 from climate_orsa.models.alm.paths import Books, PresentValues, present_values
 from climate_orsa.models.alm.policies import opening_accounts
 from climate_orsa.models.alm.portfolio import CASH
 from climate_orsa.models.alm.state import Accounts, Assets, Contracts, Management, MarketPaths
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.curves.curve import Curve
-from climate_orsa.models.scenarios.generator import Draws, RiskNeutralModel, ScenarioSet, generate
+from climate_orsa.models.scenarios.generator import Draws, RiskNeutralModel, ScenarioSet
 from climate_orsa.models.scenarios.sampling import controlled, pair_means
 
-COMPETITOR_MATURITY = 10
+__all__ = ["COMPETITOR_MATURITY", "Basis", "Shock", "Valuation", "Valuer"]
 
 
 @dataclass(frozen=True)
@@ -108,32 +110,54 @@ class Valuer:
         self._company, self._bond_values, self._curve, self._basis = company, bond_values, curve, basis
         terms = company.points["remaining_term"].to_numpy(float, na_value=np.inf)
         self._inflation = inflation[: int(min(terms.max(initial=1), basis.horizon))]
-        portfolio = company.portfolio
-        self._durations = [portfolio.slots.mean_duration(portfolio.value, linked) for linked in (False, True)]
         self._deaths = company.behaviour.death_rates(company.points, len(self._inflation))
         self._contracts = company.behaviour.contracts(
             company.points, np.ones_like(self._inflation), 0 * self._deaths
         )
         self._accounts = opening_accounts(company.points, company.vintages)
-        self.scenarios = self._generate(curve)
+        self._markets = Markets(
+            company.portfolio,
+            curve,
+            basis.model,
+            basis.draws,
+            basis.management.reinvestment_years,
+            basis.competitor_margin,
+        )
+
+    @property
+    def scenarios(self) -> ScenarioSet:
         """The paths on `curve`, before any moment matching."""
-        self._markets = self._market_paths(self.scenarios)
+        return self._markets.whole()
+
+    def scenario_blocks(self) -> Iterator[ScenarioSet]:
+        """The same, a block at a time."""
+        return self._markets.unmatched()
 
     def with_equity(self, growth: FloatArray) -> "Valuer":
         """The same valuer on the same rates, with other equity returns as multiples of the return on cash."""
         other, draws = copy(self), replace(self._basis.draws, equity=growth)
-        other._basis, other.scenarios = (
-            replace(self._basis, draws=draws),
-            replace(self.scenarios, draws=draws),
-        )
-        other._markets = other._market_paths(other.scenarios)
+        other._basis, other._markets = replace(self._basis, draws=draws), self._markets.with_draws(draws)
         return other
 
     def value(self, shock: Shock | None = None) -> Valuation:
-        shock = shock or Shock()
-        books, contracts, management, markets, assets, paid_at_once = self.prepared(shock)
-        flows = present_values(books, contracts, management, markets)
-        return Valuation(assets, paid_at_once, flows, float(self._units(shock).sum()))
+        return self.values([shock or Shock()], by_point=True)[0]
+
+    def values(self, shocks: Sequence[Shock], by_point: bool = False) -> list[Valuation]:
+        """Shocks that leave the curve alone share each block of paths. `by_point` is empty by default."""
+        starts = [self._start(shock) for shock in shocks]
+        parts: list[list[PresentValues]] = [[] for _ in shocks]
+        for block in range(len(self._markets.blocks)):
+            usual = None
+            for shock, (books, contracts, management, _, _), found in zip(shocks, starts, parts, strict=True):
+                if shock.curve:
+                    markets = self._markets.paths(block, shock.curve)
+                else:
+                    markets = usual = usual or self._markets.paths(block)
+                found.append(present_values(books, contracts, management, markets, by_point))
+        return [
+            Valuation(assets, paid_at_once, PresentValues.joined(found), float(self._units(shock).sum()))
+            for shock, (*_, assets, paid_at_once), found in zip(shocks, starts, parts, strict=True)
+        ]
 
     def _units(self, shock: Shock) -> FloatArray:
         portfolio, units = self._company.portfolio, self._accounts.units
@@ -145,12 +169,19 @@ class Valuer:
 
     def prepared(self, shock: Shock) -> tuple[Books, Contracts, Management, MarketPaths, float, float]:
         """What the path loops start from, then the shocked assets and the surrenders paid at once."""
+        books, contracts, management, assets, paid_at_once = self._start(shock)
+        blocks = [self._markets.paths(block, shock.curve) for block in range(len(self._markets.blocks))]
+        markets = (
+            blocks[0] if len(blocks) == 1 else MarketPaths(*map(np.concatenate, zip(*blocks, strict=True)))
+        )
+        return books, contracts, management, markets, assets, paid_at_once
+
+    def _start(self, shock: Shock) -> tuple[Books, Contracts, Management, float, float]:
         portfolio, management = self._company.portfolio, self._basis.management
         curve = shock.curve or self._curve
-        markets = self._market_paths(self._generate(curve)) if shock.curve else self._markets
         value, bond_values = portfolio.value - shock.exposure_loss, self._bond_values - shock.bond_loss
         before, after = portfolio.slots.totals(portfolio.value), portfolio.slots.totals(value)
-        assets = self._ladder(bond_values, after[:CASH], curve, sum(markets.prices.shape[1:]))
+        assets = self._ladder(bond_values, after[:CASH], curve, self._markets.rungs)
         ledger = self._company.ledger()
         ledger["cash"] += after[CASH] - before[CASH]
         ledger["income"] += after[CASH] - before[CASH]
@@ -164,7 +195,7 @@ class Valuer:
             investment_expense=management.investment_expense * shock.expense_scale
         )
         paid_at_once = float(np.sum((euro + units) * shock.mass_lapse))
-        return Books(assets, accounts, ledger), self._terms(shock), management, markets, total, paid_at_once
+        return Books(assets, accounts, ledger), self._terms(shock), management, total, paid_at_once
 
     def _terms(self, shock: Shock) -> Contracts:
         deaths = self._deaths * shock.death_scale
@@ -199,30 +230,3 @@ class Valuer:
         discount = curve.discount(np.arange(1, size + 1))
         coupon = (value - nominal * discount) / np.cumsum(discount)
         return Assets(nominal, coupon, on_rungs(bonds.book), value, pool_value, portfolio.pool_book)
-
-    def _generate(self, curve: Curve) -> ScenarioSet:
-        basis = self._basis
-        rolling = max(basis.management.reinvestment_years, COMPETITOR_MATURITY, int(max(self._durations)) + 1)
-        longest = int(np.ceil(self._company.portfolio.bonds.maturity.max(initial=0)))
-        return generate(basis.model, curve, basis.draws, rolling, longest)
-
-    def _market_paths(self, scenarios: ScenarioSet) -> MarketPaths:
-        settings, draws, portfolio = self._basis.model.settings, self._basis.draws, self._company.portfolio
-        if settings.moment_matching:
-            scenarios = scenarios.moment_matched()
-        cash = scenarios.cash
-        equity, property_ = cash * draws.equity, cash * draws.property
-        general, linked = (scenarios.bond_fund(duration) for duration in self._durations)
-        mix = portfolio.slots.totals(portfolio.value, unit_linked=True)
-        mix = mix / mix.sum() if mix.sum() else np.eye(len(mix))[CASH]
-        units = np.stack([equity, property_, linked, cash], axis=2) @ mix
-        yields = np.stack(np.broadcast_arrays(draws.dividend_yield, settings.rent_yield, 0.0), axis=2)
-        competitor = scenarios.prices[:, :-1, COMPETITOR_MATURITY] ** (-1 / COMPETITOR_MATURITY) - 1
-        return MarketPaths(
-            deflator=scenarios.deflator,
-            prices=scenarios.prices,
-            pool_growth=np.stack([equity, property_, general], axis=2),
-            pool_payout=yields / (1 + yields),
-            unit_growth=scenarios.held(units),
-            expected_rate=competitor - self._basis.competitor_margin,
-        )

@@ -1,9 +1,12 @@
 """Compiled steps that close a year: interest, exits, switches, expenses and tax."""
 
+import math
+
 from climate_orsa.models.alm.crediting import TINY, Crediting, add_up, decide_crediting
 from climate_orsa.models.alm.state import Accounts, Assets, Contracts, Flows, Ledger, Management, Market
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.compiled import step
+from climate_orsa.models.lanes import zero_like
 
 
 @step
@@ -23,6 +26,8 @@ def dynamic_lapse(gap: float, management: Management) -> float:
 @step
 def _shocked(lapse: float, scale: float, management: Management) -> float:
     lapse = _unit_interval(lapse)
+    if scale == 1:
+        return lapse
     return min(max(lapse * scale, lapse - management.lapse_fall_limit), 1.0)
 
 
@@ -36,44 +41,53 @@ def _serve_policyholders(
     year: int,
     paid: FloatArray,
 ) -> tuple[float, float, float, float, float, float]:
-    """Credit each model point, pay those who leave, and make the switches of those who stay."""
-    ending, lapse, price_level = contracts.ending[year], contracts.lapse[year], contracts.price_level[year]
-    benefits = expenses = discretionary = unit_linked = unit_fees = euro_outgo = 0.0
-    for point in range(len(accounts.euro)):
-        euro, units, guarantee = accounts.euro[point], accounts.units[point], contracts.guarantee[point]
-        euro_share = euro / (euro + units + TINY)
-        running_cost = accounts.policies[point] * contracts.expense[point] * price_level
-        expense = running_cost + (euro + units) * contracts.commission[point]
+    """Credit each model point, pay those who leave, and make the switches of those who stay.
 
-        excess = max(crediting.level - contracts.euro_fee[point] - guarantee, 0.0)
-        rate = guarantee + crediting.scale * excess + crediting.top_up
-        euro *= 1 + rate
+    Neighbours with the same guarantee and fee share their rate, so a table sorted by product runs quicker.
+    """
+    ending, lapse, price_level = contracts.ending[year], contracts.lapse[year], contracts.price_level[year]
+    benefits = expenses = discretionary = unit_expenses = unit_fees = euro_outgo = zero_like(crediting.level)
+    guarantee, euro_fee, growth, extra_lapse = math.nan, math.nan, benefits, benefits
+    for point in range(len(accounts.euro)):
+        if contracts.guarantee[point] != guarantee or contracts.euro_fee[point] != euro_fee:
+            guarantee, euro_fee = contracts.guarantee[point], contracts.euro_fee[point]
+            excess = max(crediting.level - euro_fee - guarantee, 0.0)
+            rate = guarantee + crediting.scale * excess + crediting.top_up
+            growth, extra_lapse = 1 + rate, dynamic_lapse(rate - market.expected_rate, management)
+
+        euro, units, policies = accounts.euro[point], accounts.units[point], accounts.policies[point]
+        euro_share = euro / (euro + units + TINY)
+        expense = (
+            policies * (contracts.expense[point] * price_level) + (euro + units) * contracts.commission[point]
+        )
+        euro *= growth
         guaranteed = accounts.guaranteed[point] * (1 + guarantee)
-        fee = units * market.unit_growth * contracts.unit_fee[point]
-        units = units * market.unit_growth - fee
+        units *= market.unit_growth
+        unit_fees += units * contracts.unit_fee[point]
+        units *= 1 - contracts.unit_fee[point]
 
         alive, scale = 1 - ending[point], contracts.lapse_scale[point]
-        euro_lapse = lapse[point] + dynamic_lapse(rate - market.expected_rate, management)
-        euro_stays = alive * (1 - _shocked(euro_lapse, scale, management))
-        units_stay = alive * (1 - _shocked(lapse[point], scale, management))
+        euro_stays = alive - alive * _shocked(lapse[point] + extra_lapse, scale, management)
+        units_stay = alive - alive * _shocked(lapse[point], scale, management)
         euro_kept = euro_stays * (1 - contracts.to_units[point])
-        to_euro = units * units_stay * contracts.to_euro[point]
-        euro_left, units_left = euro * (1 - euro_stays), units * (1 - units_stay)
-        net_to_units = euro * (euro_stays - euro_kept) - to_euro
+        to_euro = units * (units_stay * contracts.to_euro[point])
+        new_euro, staying = euro * euro_kept + to_euro, euro * euro_stays + units * units_stay
+        left, bonus = euro + units - staying, euro - guaranteed
 
-        accounts.euro[point] = euro * euro_kept + to_euro
+        accounts.euro[point] = new_euro
         accounts.guaranteed[point] = guaranteed * euro_kept + to_euro
-        accounts.units[point] = units * units_stay + net_to_units
-        accounts.policies[point] *= euro_share * euro_stays + (1 - euro_share) * units_stay
-        paid[point] = euro_left + units_left + expense
+        accounts.units[point] = units * (units_stay * (1 - contracts.to_euro[point])) + euro * (
+            euro_stays - euro_kept
+        )
+        accounts.policies[point] = policies * (units_stay + euro_share * (euro_stays - units_stay))
+        paid[point] = left + expense
 
-        benefits += euro_left + units_left
+        benefits += left
         expenses += expense
-        discretionary += (euro - guaranteed) * (1 - euro_kept)
-        unit_linked += units_left - net_to_units + expense * (1 - euro_share)
-        unit_fees += fee
-        euro_outgo += euro_left + net_to_units
-    return benefits, expenses, discretionary, unit_linked, unit_fees, euro_outgo
+        discretionary += bonus - bonus * euro_kept
+        unit_expenses += expense - expense * euro_share
+        euro_outgo += euro - new_euro
+    return benefits, expenses, discretionary, benefits - euro_outgo + unit_expenses, unit_fees, euro_outgo
 
 
 @step

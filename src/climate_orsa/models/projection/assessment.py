@@ -17,7 +17,13 @@ from climate_orsa.models.solvency.default import default_risk, type_2_default
 from climate_orsa.models.solvency.position import UNSHOCKED, StandardFormula
 from climate_orsa.models.solvency.risks import Risks
 from climate_orsa.models.solvency.rules import Rules
-from climate_orsa.models.solvency.shocks import asset_shocks, interest_shocks, life_shocks, worst_mass_lapse
+from climate_orsa.models.solvency.shocks import (
+    asset_shocks,
+    interest_shocks,
+    life_shocks,
+    mass_lapse_shock,
+    worst_mass_lapse,
+)
 from climate_orsa.models.solvency.volatility import (
     adjustment_in,
     sensitivity_ratio,
@@ -53,30 +59,58 @@ class Task:
     settings: Settings
 
 
-def assess(task: Task) -> Assessment:
+class Revaluation(NamedTuple):
+    """A task's valuations by shock, on the curves with the volatility adjustment that the insurer gets."""
+
+    valuer: Valuer
+    curves: CurveSet
+    shocks: dict[str, Shock]
+    valuations: dict[str, Valuation]
+    sensitivity: float | None
+
+
+def revalue(task: Task) -> Revaluation:
     company, curves, rules = task.company, task.curves, task.rules
-    portfolio, items = company.portfolio, company.items
+    portfolio = company.portfolio
     bond_values = portfolio.bonds.prices(curves.basic)
     valuer = Valuer(company, bond_values, curves.with_va, task.inflation, task.basis)
     central = valuer.value()
     adjustment, sensitivity = adjustment_in(curves, rules.extrapolation is not None), None
-    without_va = valuer.value(Shock(curves.basic)) if adjustment else central
+    without_va = valuer.values([Shock(curves.basic)])[0] if adjustment else central
     if adjustment and rules.volatility_adjustment:
         effect = float(central.best_estimate.mean() - without_va.best_estimate.mean())
         sensitivity = sensitivity_ratio(_fixed_income_change(portfolio, curves, adjustment), effect)
         if (own := whole_basis_points(sensitivity * adjustment)) != adjustment:
-            adjustment, curves = own, with_adjustment(curves, own)
+            curves = with_adjustment(curves, own)
             valuer = Valuer(company, bond_values, curves.with_va, task.inflation, task.basis)
             central = valuer.value()
     savings = (company.points["euro_reserve"] + company.points["unit_linked_reserve"]).to_numpy(float)
     strained, mass_lapse = worst_mass_lapse(valuer, savings, central.by_point, rules)
-    shocks = chain(
-        interest_shocks(portfolio, curves),
-        asset_shocks(portfolio, bond_values, task.risks, task.symmetric_adjustment, rules),
-        life_shocks(strained, rules),
+    shocks = dict(
+        chain(
+            interest_shocks(portfolio, curves),
+            asset_shocks(portfolio, bond_values, task.risks, task.symmetric_adjustment, rules),
+            life_shocks(strained, rules),
+        )
     )
-    valuations = {UNSHOCKED: central} | {name: valuer.value(shock) for name, shock in shocks}
-    valuations["mass_lapse"] = mass_lapse
+    valuations = {UNSHOCKED: central} | dict(zip(shocks, valuer.values(list(shocks.values())), strict=True))
+    valuations |= {"mass_lapse": mass_lapse, WITHOUT_VA: without_va}
+    shocks |= {
+        UNSHOCKED: Shock(),
+        "mass_lapse": mass_lapse_shock(strained, rules),
+        WITHOUT_VA: Shock(curves.basic),
+    }
+    return Revaluation(valuer, curves, shocks, valuations, sensitivity)
+
+
+def assess(task: Task) -> Assessment:
+    company, rules = task.company, task.rules
+    portfolio, items = company.portfolio, company.items
+    valuer, curves, _, valuations, sensitivity = revalue(task)
+    adjustment, without_va = (
+        adjustment_in(curves, rules.extrapolation is not None),
+        valuations.pop(WITHOUT_VA),
+    )
 
     receivables = type_2_default(items.receivables, items.overdue_receivables, rules.default)
     default = default_risk(task.risks.cash_default(portfolio.value, rules), receivables, rules.default)
@@ -149,7 +183,7 @@ def _leakage_checks(valuations: dict[str, Valuation], ceiling: float) -> list[Ro
 def _martingale_checks(valuer: Valuer) -> list[Row]:
     """For each asset, the year that comes closest to its limit."""
     rows = []
-    for test in martingale_tests(valuer.scenarios):
+    for test in martingale_tests(valuer.scenario_blocks()):
         miss = abs(test.simulated - test.expected)
         worst = np.argmax(miss / test.limit)
         rows.append(check_row(test.test, miss[worst], test.limit[worst]))

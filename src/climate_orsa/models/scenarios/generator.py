@@ -1,6 +1,8 @@
 """Risk-neutral paths of rates, equity, property and dividends (Mehalla and others, 2024)."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,8 @@ from climate_orsa.models.scenarios.libor import LiborModel
 from climate_orsa.settings import GeneratorSettings
 
 EQUITY_VOLATILITY = "equity_volatility"
+BLOCK_PATHS = 1000
+"""A valuation generates, matches and runs this many paths at a time, which bounds its memory."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,15 @@ class Draws:
     dividend_yield: FloatArray
     index_normals: FloatArray
     """The draws behind the one equity index [path, year]."""
+
+    def blocks(self) -> list["Draws"]:
+        """In nearly equal parts of at most BLOCK_PATHS, which keep the pairs together."""
+        pairs = len(self.rates) // 2
+        ends = 2 * np.linspace(0, pairs, -(-2 * pairs // BLOCK_PATHS) + 1).astype(int)
+        return [
+            Draws(*(getattr(self, field.name)[start:end] for field in fields(self)))
+            for start, end in pairwise(ends)
+        ]
 
 
 def _antithetic(paths: int, years: int, size: int, seed: int, *stream: int) -> FloatArray:
@@ -121,9 +134,11 @@ class ScenarioSet:
     @property
     def deflator(self) -> FloatArray:
         """[path, year] from year 0."""
-        return np.asarray(np.cumprod(np.insert(self.prices[:, :-1, 1], 0, 1.0, axis=1), axis=1), float)
+        deflator = np.ones(self.prices.shape[1::-1]).T
+        np.cumprod(self.prices[:, :-1, 1], axis=1, out=deflator[:, 1:])
+        return deflator
 
-    @property
+    @cached_property
     def cash(self) -> FloatArray:
         """Growth [path, year] of a one-year deposit."""
         return 1 / self.prices[:, :-1, 1]
@@ -153,10 +168,12 @@ class ScenarioSet:
         _, years, maturities = self.prices.shape
         deflator = self.deflator
         deflator *= self.curve.discount(np.arange(years)) / deflator.mean(axis=0)
-        mean = np.einsum("py,pym->ym", deflator, self.prices) / len(deflator)
+        mean = np.matvec(self.prices.transpose(1, 2, 0), deflator.T) / len(deflator)
         today = self.curve.discount(np.add.outer(np.arange(years), np.arange(maturities)))
         scale = np.divide(today, mean, out=np.zeros_like(mean), where=mean > 0)
-        return replace(self, prices=self.prices * scale, matched=True)
+        return replace(
+            self, prices=(self.prices.transpose(1, 2, 0) * scale[:, :, None]).transpose(2, 0, 1), matched=True
+        )
 
 
 def generate(

@@ -1,6 +1,5 @@
 """Displaced-diffusion LIBOR market model on annual forwards, under the spot measure."""
 
-import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,7 +11,7 @@ from climate_orsa.models.compiled import kernel
 from climate_orsa.models.curves.curve import MATURITIES, Curve
 
 CORRELATED_YEARS = 50
-PATHS_AT_ONCE = 32
+PATHS_AT_ONCE = 128
 
 
 @cache
@@ -74,9 +73,20 @@ class LiborModel:
             )
         paths, years, _ = draws.shape
         volatility = self.loadings(years, reach) / (forwards + self.displacement)[:, None]
-        prices = np.zeros((paths, years + 1, width + 1))
+        prices = np.zeros((years + 1, width + 1, paths))  # Paths are neighbours in memory, as the ALM wants.
         _evolve(forwards + self.displacement, self.displacement, volatility, draws, prices)
-        return prices
+        return prices.transpose(2, 0, 1)
+
+
+@kernel
+def _exp(power: float) -> float:
+    """Good to 1e-13 for powers within 5 of zero. Unlike the library's, it compiles to vector instructions."""
+    small, series = power / 32, 1.0
+    for term in (1 / 9, 1 / 8, 1 / 7, 1 / 6, 1 / 5, 1 / 4, 1 / 3, 1 / 2, 1.0):
+        series = 1 + series * small * term
+    for _ in range(5):
+        series *= series
+    return series
 
 
 @kernel
@@ -94,7 +104,7 @@ def _evolve(
         shifted = np.outer(start, np.ones(paths))
         discount = 1 / (1 + shifted - displacement)
         push, move = np.empty((factors, paths)), np.empty(paths)
-        _write_prices(discount, prices[first : first + paths, 0])
+        _write_prices(discount, prices[0], first)
         for year in range(years):
             push[:] = draws[first : first + paths, year].T
             for forward in range(year + 1, count):
@@ -107,20 +117,21 @@ def _evolve(
                         move[path] += loading[k] * push[k, path]
                 for path in range(paths):
                     weight = level[path] * factor[path]
-                    level[path] *= math.exp(move[path] + variance * (weight - 0.5))
+                    level[path] *= _exp(move[path] + variance * (weight - 0.5))
                     factor[path] = 1 / (1 + level[path] - displacement)
                     move[path] = (weight + level[path] * factor[path]) / 2
                 for k in range(factors):
                     for path in range(paths):
                         push[k, path] += loading[k] * move[path]
-            _write_prices(discount[year + 1 :], prices[first : first + paths, year + 1])
+            _write_prices(discount[year + 1 :], prices[year + 1], first)
 
 
 @kernel
-def _write_prices(discount: FloatArray, prices: FloatArray) -> None:
-    """Chain one-year discount factors [forward, path] into prices [path, maturity]."""
-    for path in range(len(prices)):
-        price = prices[path, 0] = 1.0
-        for maturity in range(min(len(discount), prices.shape[1] - 1)):
-            price *= discount[maturity, path]
-            prices[path, maturity + 1] = price
+def _write_prices(discount: FloatArray, prices: FloatArray, first: int) -> None:
+    """Chain one-year discount factors [forward, path] into prices [maturity, path], from the `first` path."""
+    paths = discount.shape[1]
+    prices[0, first : first + paths] = 1.0
+    for maturity in range(min(len(discount), len(prices) - 1)):
+        shorter, longer, factor = prices[maturity, first:], prices[maturity + 1, first:], discount[maturity]
+        for path in range(paths):
+            longer[path] = shorter[path] * factor[path]

@@ -1,6 +1,6 @@
 """Martingale and market-consistency tests of a scenario set, before any moment matching."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,35 +39,46 @@ class Comparison(NamedTuple):
         return pd.DataFrame(self._asdict() | {"passed": self.passed})
 
 
+def _deflated(scenarios: ScenarioSet) -> dict[str, FloatArray]:
+    deflator, draws = scenarios.deflator[:, 1:], scenarios.draws
+    years = np.arange(1.0, deflator.shape[1] + 1)
+    return {
+        "deflator": deflator / scenarios.curve.discount(years),
+        "bond": deflator
+        * scenarios.prices[:, 1:, TESTED_BOND]
+        / scenarios.curve.discount(years + TESTED_BOND),
+        "equity": deflator * np.cumprod(scenarios.cash * draws.equity, axis=1),
+        "property": deflator * np.cumprod(scenarios.cash * draws.property, axis=1),
+    }
+
+
 def martingale_tests(
-    scenarios: ScenarioSet, families: int = 1, only: Collection[str] = ()
+    scenarios: ScenarioSet | Iterable[ScenarioSet], families: int = 1, only: Collection[str] = ()
 ) -> list[Comparison]:
     """Each asset's mean deflated value, as a multiple of today's price, at the end of each year.
 
-    Here and below, `families` is how many such sets of tests must pass together.
+    Paths may come in blocks. Here and below, `families` is how many such sets of tests must pass together.
     """
-    deflator = scenarios.deflator[:, 1:]
-    years = np.arange(1.0, deflator.shape[1] + 1)
-    bond = scenarios.prices[:, 1:, TESTED_BOND]
-    deflated = {
-        "deflator": deflator / scenarios.curve.discount(years),
-        "bond": deflator * bond / scenarios.curve.discount(years + TESTED_BOND),
-        "equity": deflator * np.cumprod(scenarios.cash * scenarios.draws.equity, axis=1),
-        "property": deflator * np.cumprod(scenarios.cash * scenarios.draws.property, axis=1),
-    }
-    width = critical_value(families * len(deflated) * len(years), len(deflator) // 2)
+    sums: dict[str, FloatArray] = {}
+    pairs = 0
+    for block in [scenarios] if isinstance(scenarios, ScenarioSet) else scenarios:
+        pairs += len(block.prices) // 2
+        for name, values in _deflated(block).items():
+            misses, logs = pair_means(values) - 1, np.log(values)
+            moments = [misses, misses**2, pair_means(logs), pair_means(logs**2)]
+            sums[name] = sums.get(name, 0) + np.array([moment.sum(axis=0) for moment in moments])
     tests = []
-    for name in only or deflated:
-        values = deflated[name]
-        pairs = pair_means(values)
+    for name in only or sums:
+        miss, miss_squared, log, log_squared = sums[name] / pairs
+        years = np.arange(1.0, len(miss) + 1)
+        error = np.sqrt(np.maximum(miss_squared - miss**2, 0) / (pairs - 1))
         # A sample that misses the right tail understates its own error, so the error of a lognormal with the
         # same log-variance is the least that is used.
-        lognormal = np.sqrt((np.cosh(np.log(values).var(axis=0)) - 1) / len(pairs))
-        limit = width * np.maximum(standard_error(pairs), lognormal) + ROUNDING
+        lognormal = np.sqrt((np.cosh(log_squared - log**2) - 1) / pairs)
+        width = critical_value(families * len(sums) * len(years), pairs)
+        limit = width * np.maximum(error, lognormal) + ROUNDING
         tenor = np.full(len(years), TESTED_BOND if name == "bond" else np.nan)
-        tests.append(
-            Comparison(f"martingale_{name}", years, tenor, np.ones(len(years)), pairs.mean(axis=0), limit)
-        )
+        tests.append(Comparison(f"martingale_{name}", years, tenor, np.ones(len(years)), 1 + miss, limit))
     return tests
 
 

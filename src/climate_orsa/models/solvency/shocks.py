@@ -48,6 +48,10 @@ def asset_shocks(
             yield name, Shock(exposure_loss=loss[:count], bond_loss=loss[count:])
 
 
+def mass_lapse_shock(chosen: BoolArray, rules: Rules) -> Shock:
+    return Shock(mass_lapse=np.where(chosen, rules.life.mass_lapse, 0.0))
+
+
 def worst_mass_lapse(
     valuer: Valuer, savings: FloatArray, best_estimates: FloatArray, rules: Rules
 ) -> tuple[BoolArray, Valuation]:
@@ -60,10 +64,8 @@ def worst_mass_lapse(
     cost = best_estimates / savings
     limits = [np.nextafter(1.0, 0), *([np.median(cost[cost >= 1]), np.inf] if (cost >= 1).any() else [])]
     selections = {(cost <= limit).sum(): cost <= limit for limit in limits}.values()
-    tried = [
-        (chosen, valuer.value(Shock(mass_lapse=np.where(chosen, rules.life.mass_lapse, 0.0))))
-        for chosen in selections
-    ]
+    shocks = [mass_lapse_shock(chosen, rules) for chosen in selections]
+    tried = zip(selections, valuer.values(shocks), strict=True)
     return max(tried, key=lambda trial: float(trial[1].best_estimate.mean()))
 
 
