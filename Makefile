@@ -27,6 +27,9 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 bench: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
+	$(BIN)/python benchmarks/valuation.py
+	$(BIN)/python benchmarks/whole_run.py
 	$(BIN)/python benchmarks/equity_studies.py
 	$(BIN)/python benchmarks/sovereigns.py
 

@@ -4,7 +4,6 @@ import resource
 import sys
 import time
 import warnings
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -15,6 +14,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
+from timing import seconds
 
 from climate_orsa.classifications.gics import GICS_SECTORS
 from climate_orsa.models.carbon.betas import PRIOR, beta_table
@@ -26,16 +26,6 @@ from statsmodels_regression import StateSpaceRegression
 
 BASELINE_STOCKS = 25
 CASE = ("systematic_specific", "stressed")
-
-
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best of several runs, so that compiling is not counted."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def history(stocks: int) -> tuple[pd.DataFrame, pd.DataFrame]:

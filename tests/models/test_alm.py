@@ -11,7 +11,9 @@ from climate_orsa.models.alm.year import dynamic_lapse
 from climate_orsa.models.curves.curve import Curve
 from climate_orsa.models.projection.assessment import assess
 from climate_orsa.models.projection.trace import valuation_paths
+from climate_orsa.models.scenarios import generator
 from climate_orsa.models.scenarios.sampling import standard_error
+from climate_orsa.models.scenarios.validation import martingale_tests
 from insurers import RATE, bond, holding, market, point, results, valuer
 from reference_alm import Reference
 
@@ -179,3 +181,27 @@ def test_a_valuations_paths_average_to_its_row(shock):
     )
     for name in ("benefits", "expenses", "tax", "shareholders"):
         assert (table[name] * table["deflator"]).sum() / 50 == pytest.approx(row[name])
+
+
+@pytest.mark.parametrize("paths", [20, 22, 46])
+def test_a_paths_flows_do_not_depend_on_its_neighbours(paths):
+    options = "generator.moment_matching=false", "valuation.horizon=15"
+    few, many = (
+        savings_valuer(*options, f"valuation.paths={count}", rate_vol=0.009, equity_vol=0.22).value().flows
+        for count in (paths, 64)
+    )
+    np.testing.assert_allclose(few.benefits, many.benefits[:paths], rtol=1e-12)
+
+
+def test_blocks_of_paths_give_what_all_the_paths_give_at_once(monkeypatch):
+    def valued():
+        options = "generator.moment_matching=false", "valuation.paths=150"
+        valuer = savings_valuer(*options, rate_vol=0.009, equity_vol=0.22)
+        tests = martingale_tests(valuer.scenario_blocks())
+        flows = [valuation.flows for valuation in valuer.values(list(SHOCKS.values()), by_point=True)]
+        return [np.concatenate(shock) for shock in flows] + [[test.simulated, test.limit] for test in tests]
+
+    whole = valued()
+    monkeypatch.setattr(generator, "BLOCK_PATHS", 20)
+    for in_blocks, expected in zip(valued(), whole, strict=True):
+        np.testing.assert_allclose(in_blocks, expected, rtol=1e-9)

@@ -1,13 +1,17 @@
+import math
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 import QuantLib as ql
+from hypothesis import given
+from hypothesis import strategies as st
 
 from climate_orsa.errors import InputError
 from climate_orsa.example.market import euro_curve, implied_vols, swaption_vols
 from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.scenarios import libor
 from climate_orsa.models.scenarios.calibration import calibrate_equity, calibrate_rates, swaption_volatilities
 from climate_orsa.models.scenarios.dividends import dividend_yields
 from climate_orsa.models.scenarios.generator import RiskNeutralModel, draw, generate
@@ -141,3 +145,8 @@ def test_forwards_below_the_displacement_are_refused(model):
     low = replace(model, rates=replace(model.rates, displacement=0.01))
     with pytest.raises(InputError, match=r"generator\.displacement"):
         generate(low, Curve.flat(-0.02), draw(low, 20, 5, 0), 10)
+
+
+@given(st.floats(-5, 5))
+def test_the_vectorised_exponential_is_the_librarys(power):
+    assert libor._exp(power) == pytest.approx(math.exp(power), rel=2e-13)

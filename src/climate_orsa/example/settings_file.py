@@ -28,6 +28,7 @@ _EXAMPLES = {
     "own_need.sovereign_absorption": "0.5",
     "materiality.study_frequencies": '{ jumps = "probable", sovereigns = "less_likely" }',
     "compute.threads": "2",
+    "compute.dask_address": '"tcp://127.0.0.1:8786"',
 }
 """What is shown, commented out, for the settings that are unset by default."""
 

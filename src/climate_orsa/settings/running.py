@@ -13,3 +13,5 @@ class ProjectSettings(Section):
 class ComputeSettings(Section):
     threads: int | None = Field(default=None, ge=1, le=1024)
     """Threads for the valuations. Unset: one for each core. Results do not depend on it."""
+    dask_address: str | None = Field(default=None, min_length=1)
+    """A Dask scheduler, whose workers then run the valuations. Needs the `dask` extra."""
