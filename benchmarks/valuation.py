@@ -97,10 +97,8 @@ def alm(task: Task) -> None:
 def libor(task: Task) -> None:
     model, curve = task.basis.model, task.curves.basic
     times, forwards = [float(year) for year in range(1, FORWARDS + 2)], curve.forwards()[1 : FORWARDS + 1]
-    evolution = ql.EvolutionDescription(times, times[:YEARS])
-    correlation = ql.ExponentialForwardCorrelation(
-        times, 0.0, model.rates.correlation_decay, 1.0, times[:YEARS]
-    )
+    evolution = ql.EvolutionDescription(times)
+    correlation = ql.ExponentialForwardCorrelation(times, 0.0, model.rates.correlation_decay)
     shifts = [model.rates.displacement] * FORWARDS
     market = ql.AbcdVol(
         0.0, 0.0, 1.0, 0.05, [1.0] * FORWARDS, correlation, evolution, FACTORS, list(forwards), shifts

@@ -202,7 +202,7 @@ _run_paths, run_year, trade = _entry_points(
 def _working_rows(values: FloatArray) -> FloatArray:
     """[entry, WIDTH], with each row on a cache line of its own."""
     room = np.empty((len(values) + 1) * WIDTH)
-    skip = -room.ctypes.data % room[:WIDTH].nbytes // room.itemsize
+    skip = -room.__array_interface__["data"][0] % room[:WIDTH].nbytes // room.itemsize
     return room[skip : skip + len(values) * WIDTH].reshape(-1, WIDTH)
 
 

@@ -1,6 +1,6 @@
 """One scenario's market, as arrays by date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -8,17 +8,16 @@ import pandas as pd
 from climate_orsa.classifications.countries import REGIONS
 from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.climate.liabilities import LiabilityPaths
-from climate_orsa.models.curves.curve import Curve, CurveSet
+from climate_orsa.models.curves.curve import MATURITIES, Curve, CurveSet
 
 
 def curve_sets(yield_curves: pd.DataFrame, scenario: str) -> list[CurveSet]:
     """The scenario's curves at each date, from the `yield_curves` table."""
     rows = yield_curves[yield_curves["scenario"] == scenario]
-    spots = rows.pivot(index=["year", "kind"], columns="maturity", values="spot_rate")
-    return [
-        CurveSet(**{kind: Curve(rates.to_numpy(float)) for kind, rates in spots.loc[year].iterrows()})
-        for year in sorted(rows["year"].unique())
-    ]
+    ordered = rows.sort_values(["year", "kind", "maturity"])
+    kinds = sorted(field.name for field in fields(CurveSet))
+    spots = ordered["spot_rate"].to_numpy(float).reshape(rows["year"].nunique(), len(kinds), len(MATURITIES))
+    return [CurveSet(**dict(zip(kinds, map(Curve, dated), strict=True))) for dated in spots]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from climate_orsa.models.arrays import FloatArray
 
 MATURITIES = np.arange(1, 151)
+_YEARS = np.append(0.0, MATURITIES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +35,7 @@ class Curve:
         return np.concatenate([[0.0], -MATURITIES * np.log1p(self.spot)])
 
     def discount(self, years: ArrayLike) -> FloatArray:
-        return np.asarray(
-            np.exp(np.interp(np.asarray(years, float), np.arange(len(MATURITIES) + 1), self._log_discount)),
-            float,
-        )
+        return np.asarray(np.exp(np.interp(np.asarray(years, float), _YEARS, self._log_discount)), float)
 
     def forwards(self) -> FloatArray:
         """One-year forward rates; the first is the one-year spot rate."""

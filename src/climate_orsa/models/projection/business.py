@@ -18,15 +18,15 @@ class Sales(NamedTuple):
 
 def sales_of(plan: pd.DataFrame, price_level: float, actions: Actions) -> Sales:
     """`plan` is one year's sales as model points, at the valuation date's prices."""
-    sales = plan.copy()
-    sales[RESERVES] *= price_level * actions.new_business
-    sales["policies"] *= actions.new_business
-    premiums = sales[RESERVES].sum(axis=1)
+    euro, units = (plan[name].to_numpy(float) * price_level * actions.new_business for name in RESERVES)
+    premiums = euro + units
     if actions.unit_linked_share is not None:
-        sales["unit_linked_reserve"] = actions.unit_linked_share * premiums
-        sales["euro_reserve"] = premiums - sales["unit_linked_reserve"]
-    cost = float(premiums @ sales.pop("acquisition_cost_rate"))
-    return Sales(sales[premiums > 0], cost)
+        units = actions.unit_linked_share * premiums
+        euro = premiums - units
+    policies = plan["policies"].to_numpy(float) * actions.new_business
+    sales = plan.assign(euro_reserve=euro, unit_linked_reserve=units, policies=policies)
+    cost = float(premiums @ sales.pop("acquisition_cost_rate").to_numpy(float))
+    return Sales(sales if premiums.all() else sales[premiums > 0], cost)
 
 
 def aged_points(points: pd.DataFrame, accounts: Accounts) -> pd.DataFrame:

@@ -108,7 +108,7 @@ class StandardFormula:
         """The reinsurer owes its share of the best estimate, and leaves that of the assets on deposit."""
         return self.company.ceded * (best_estimate - self._backing[shock]) + 0.0
 
-    def _charges(self, estimates: dict[str, FloatArray]) -> dict[str, Charge]:
+    def _charges(self, estimates: dict[str, list[float]]) -> dict[str, Charge]:
         best_estimate, discretionary = estimates[UNSHOCKED]
         charges = {}
         for name, (shocked, shocked_discretionary) in estimates.items():
@@ -128,9 +128,9 @@ class StandardFormula:
 
     def _position(self, means: FloatArray) -> Position:
         rules, items, (savings, statutory_equity) = self.rules, self.company.items, self._statutory
-        estimates = dict(zip(self.valuations, means, strict=True))
+        estimates = dict(zip(self.valuations, means.tolist(), strict=True))
         modules = module_charges(self._charges(estimates), self.default, rules)
-        best_estimate, discretionary = map(float, estimates[UNSHOCKED])
+        best_estimate, discretionary = estimates[UNSHOCKED]
         unit_linked, unit_linked_costs = self._unit_linked
         euro = best_estimate - unit_linked
         kept, reinsurance = 1 - self.company.ceded, self._reinsurance(UNSHOCKED, best_estimate)
