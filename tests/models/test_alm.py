@@ -9,7 +9,11 @@ from climate_orsa.models.alm.paths import present_values
 from climate_orsa.models.alm.valuation import Shock
 from climate_orsa.models.alm.year import dynamic_lapse
 from climate_orsa.models.curves.curve import Curve
+from climate_orsa.models.projection.assessment import assess
+from climate_orsa.models.projection.trace import valuation_paths
+from climate_orsa.models.scenarios import generator
 from climate_orsa.models.scenarios.sampling import standard_error
+from climate_orsa.models.scenarios.validation import martingale_tests
 from insurers import RATE, bond, holding, market, point, results, valuer
 from reference_alm import Reference
 
@@ -162,3 +166,42 @@ def test_bonds_are_sold_shortest_first_and_their_gain_goes_to_the_capitalisation
     amortised = 40 + (short["nominal"] - 40) / 3
     assert year["bonds"] == pytest.approx(103)
     assert year["capitalisation_reserve"] == pytest.approx(51.5 - amortised)
+
+
+@pytest.mark.parametrize("shock", ["none", "mass_lapse", "interest_down"])
+def test_a_valuations_paths_average_to_its_row(shock):
+    paths = market(va=0.002)
+    nested = insurers.savings(
+        paths, "valuation.paths=50", run=insurers.projection, rate_vol=0.007, equity_vol=0.2
+    )
+    task = nested.real_world(paths)[0][0]
+    row, table = (
+        next(row for row in assess(task).valuations if row["shock"] == shock),
+        valuation_paths(task, shock),
+    )
+    for name in ("benefits", "expenses", "tax", "shareholders"):
+        assert (table[name] * table["deflator"]).sum() / 50 == pytest.approx(row[name])
+
+
+@pytest.mark.parametrize("paths", [20, 22, 46])
+def test_a_paths_flows_do_not_depend_on_its_neighbours(paths):
+    options = "generator.moment_matching=false", "valuation.horizon=15"
+    few, many = (
+        savings_valuer(*options, f"valuation.paths={count}", rate_vol=0.009, equity_vol=0.22).value().flows
+        for count in (paths, 64)
+    )
+    np.testing.assert_allclose(few.benefits, many.benefits[:paths], rtol=1e-12)
+
+
+def test_blocks_of_paths_give_what_all_the_paths_give_at_once(monkeypatch):
+    def valued():
+        options = "generator.moment_matching=false", "valuation.paths=150"
+        valuer = savings_valuer(*options, rate_vol=0.009, equity_vol=0.22)
+        tests = martingale_tests(valuer.scenario_blocks())
+        flows = [valuation.flows for valuation in valuer.values(list(SHOCKS.values()), by_point=True)]
+        return [np.concatenate(shock) for shock in flows] + [[test.simulated, test.limit] for test in tests]
+
+    whole = valued()
+    monkeypatch.setattr(generator, "BLOCK_PATHS", 20)
+    for in_blocks, expected in zip(valued(), whole, strict=True):
+        np.testing.assert_allclose(in_blocks, expected, rtol=1e-9)
