@@ -16,7 +16,7 @@ def print_history(history: pd.DataFrame) -> None:
     if not sys.stdout.isatty():
         print_csv(history)
         return
-    lines = [("release", "quarter", "published", "version", "ratio", "seal", "")]
+    lines: list[tuple[str, ...]] = [("release", "quarter", "published", "version", "ratio", "seal", "")]
     for row in plain_rows(history):
         flags = [flag for flag in ("illustrative", "quick") if row[flag]]
         flags += [f"superseded by {row['superseded_by']}"] * bool(row["superseded_by"])

@@ -6,20 +6,20 @@ import pandas as pd
 
 from climate_orsa.assets.projection import SOURCES, nested_projection
 from climate_orsa.assets.stage import Run
+from climate_orsa.audit.averages import averages
 from climate_orsa.audit.explanation import narrowed, require_released
 from climate_orsa.audit.rebuilding import TOLERANCE
 from climate_orsa.audit.releases import Released, Row, plain_rows
 from climate_orsa.errors import InputError, ResultError
 from climate_orsa.models.projection.trace import valuation_paths
 from climate_orsa.pipelines.audit_reruns import compute, scratch_project
-from climate_orsa.pipelines.audit_text import counted, described, grid, heading, paragraph, place, shown
+from climate_orsa.pipelines.audit_text import counted, described, grid, heading, paragraph, place
 from climate_orsa.pipelines.export import check_suffix
 from climate_orsa.resources.compute import Compute
 from climate_orsa.store.files import write_atomically
 from climate_orsa.tables import TABLES
 from climate_orsa.tables.validation import conformed
 
-FLOWS = ("benefits", "expenses", "tax", "shareholders", "discretionary")
 _KEY = ("scenario", "year", "shock")
 
 
@@ -63,27 +63,21 @@ def export_paths(released: Released, file: Path, scenario: str, year: int | None
         raise InputError(f"{file} is a folder, or is in the store. Choose another name.")
     published = _published(released, scenario, year, shock)
     paths = _paths(released, *(published[name] for name in _KEY))
-    count = paths["path"].nunique()
-    means = {name: float((paths[name] * paths["deflator"]).sum() / count) for name in FLOWS}
+    assets = published["assets"]
+    means = averages(paths, assets)
     paragraph(described(released.summary), 0)
-    heading(f"Mean present values at {place({name: published[name] for name in _KEY})}")
-    lines = [(name, f"{means[name]:,.2f}", f"{published[name]:,.2f}") for name in FLOWS]
-    grid([("", "these paths", "published"), *lines], right=[1, 2])
-    if not all(abs(means[name] - published[name]) <= TOLERANCE * abs(published["assets"]) for name in FLOWS):
+    heading(f"Present values at {place({name: published[name] for name in _KEY})}")
+    lines = [(name, f"{mean:,.2f}", f"{published[name]:,.2f}") for name, mean in means.items()]
+    grid([("", "these paths", "published"), ("assets", "", f"{assets:,.2f}"), *lines], right=[1, 2])
+    if not all(abs(mean - published[name]) <= TOLERANCE * abs(assets) for name, mean in means.items()):
         raise ResultError(
             f"Nothing was written: this code does not give release {released.release.number}'s valuation. "
             "Use the version that made it; `orsa verify --recompute` says how the two differ."
         )
-    correction = published["best_estimate"] - published["benefits"] - published["expenses"]
-    paragraph(
-        f"The best estimate, {shown(published['best_estimate'])}, is benefits plus expenses, corrected by "
-        f"{correction:+,.0f} for a leakage of {shown(published['leakage'])} "
-        f"on assets of {published['assets']:,.2f}.",
-        0,
-    )
+    print("The last three take the leakage as a control variate.")
     is_csv = file.suffix.lower() == ".csv"
     write_atomically(
         file,
         paths.to_csv(index=False, lineterminator="\n").encode() if is_csv else paths.to_parquet(index=False),
     )
-    print(f"Wrote {counted(count, 'path')} in {counted(len(paths), 'row')} to {file}.")
+    print(f"Wrote {counted(paths['path'].nunique(), 'path')} in {counted(len(paths), 'row')} to {file}.")

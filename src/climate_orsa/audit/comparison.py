@@ -31,7 +31,7 @@ class Comparison:
     @property
     def same_values(self) -> bool:
         """In the columns that both have."""
-        return self.cells.empty and self.added.empty and self.removed.empty
+        return not (len(self.cells) or len(self.added) or len(self.removed))
 
 
 def _is_amount(cells: pd.Series) -> bool:

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -61,11 +62,11 @@ def _differing_tables(path: Path, stored: dict[str, pa.Table]) -> Iterator[str]:
 
 
 def _check_rows(store: Store, database: Database, releases: Sequence[Release], findings: Findings) -> bool:
-    try:
-        stored = released_tables(
-            store, [release for release in releases if release.number <= database.release]
-        )
-    except (ResultError, KeyError):
+    held, stored = [release for release in releases if release.number <= database.release], None
+    if len(held) == database.release:
+        with suppress(ResultError):
+            stored = released_tables(store, held)
+    if stored is None:
         findings.unchecked.append(f"The rows of {DATABASE}: a release that it is built from is damaged.")
         return False
     try:

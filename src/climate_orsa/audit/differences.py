@@ -159,7 +159,7 @@ def cell_differences(before: Released, after: Released, table: str) -> pd.DataFr
         values = rows.drop(columns=found.key).astype(object)
         if values.columns.empty:
             return rows.assign(state=state)
-        cells = values.stack().rename_axis([None, "cell"]).rename(side).reset_index("cell")
+        cells = values.stack().dropna().rename_axis([None, "cell"]).rename(side).reset_index("cell")
         return rows[found.key].join(cells).assign(state=state)
 
     parts = [

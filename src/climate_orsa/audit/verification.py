@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from climate_orsa.audit.database import check_database
 from climate_orsa.audit.findings import Findings
-from climate_orsa.audit.releases import choose_release, release_number
-from climate_orsa.errors import some
+from climate_orsa.audit.releases import NOTHING_PUBLISHED, choose_release, flat_settings, release_number
+from climate_orsa.errors import InputError, some
 from climate_orsa.store.databases import DATABASE
 from climate_orsa.store.files import file_digest
 from climate_orsa.store.objects import FORMAT, Store, manifest_name, release_name
@@ -149,6 +149,11 @@ class _Verification:
             return
         if any(item.seal for item in manifests.values()):
             self._causes[own] = "was altered: its seal was removed"
+        settings = flat_settings(release.settings)
+        for recipe in (item.record.recipe for item in manifests.values()):
+            taken = flat_settings(recipe.settings)
+            if recipe.quarter != release.quarter or taken != {key: settings.get(key) for key in taken}:
+                self._causes.setdefault(own, "was altered: its quarter or settings are not its recipes'")
         since = f" They have not changed since release {self._pins[own][0][0]}." if self._pins[own] else ""
         if self._causes.keys() & {own, *found}:
             since = ""
@@ -226,4 +231,6 @@ def verify(store: Store, release: str | None = None) -> Findings:
         findings = _Verification(store).run(release)
         if not findings.damaged or _published_state(store) == state:
             break
+    if findings.release is None and not findings.damaged:
+        raise InputError(NOTHING_PUBLISHED)
     return findings

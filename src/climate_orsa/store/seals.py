@@ -21,6 +21,7 @@ Kind = TypeVar("Kind", bound=Record)
 _SEALED = re.compile(rb'\{\n "seal": "([0-9a-f]{64})",\n(.*)', re.DOTALL)
 _UNSEALED = (b'{\n "recipe": ', b'{\n "number": ')
 """How the records begin that were written before there were seals."""
+_FLAGS = (("valuation", "quick"), ("project", "illustrative"))
 
 
 class Damaged(ResultError):
@@ -85,4 +86,7 @@ def read_release(path: Path) -> Stored[Release]:
     stored, _ = _read(path, Release)
     if path.stem != f"{stored.record.number:06}":
         raise Damaged(path, f"was altered or renamed: it records release {stored.record.number}")
+    settings = stored.record.settings
+    if not stored.seal and any(key not in settings.get(section, {}) for section, key in _FLAGS):
+        raise Damaged(path, "was altered: its settings are incomplete")
     return stored
