@@ -22,6 +22,7 @@ from stores import leftovers, release_of, unpacked
 
 both = pytest.mark.parametrize("name", ["unsealed", "sealed"])
 PATIENCE = 1200
+ORSA = [sys.executable, "-c", "from climate_orsa.pipelines.cli import app; app()"]
 MANUAL = Path(__file__).parents[2] / "docs" / "auditing.md"
 
 
@@ -79,9 +80,20 @@ def test_a_sealed_store_takes_a_further_release(copied):
     assert (findings.damaged, findings.unchecked, findings.intact["releases"]) == ([], [], 4)
 
 
+def test_a_run_on_a_full_disk_says_so_and_loses_nothing(copied):
+    resource, root = pytest.importorskip("resource"), copied("sealed")
+    before, limits = files_of(root / "results"), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))
+    try:
+        result = orsa("run", root, status=1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert "Is the disk full?" in result.stderr
+    assert before.items() <= files_of(root / "results").items()
+
+
 def kill_run(root, is_time):
-    command = [sys.executable, "-c", "from climate_orsa.pipelines.cli import app; app()"]
-    with subprocess.Popen([*command, "run", root, "--quarter=2025Q4"], stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen([*ORSA, "run", root, "--quarter=2025Q4"], stderr=subprocess.DEVNULL) as process:
         deadline = time.monotonic() + PATIENCE
         while not is_time() and process.poll() is None and time.monotonic() < deadline:
             time.sleep(0.01)

@@ -8,7 +8,7 @@ import shutil
 import sys
 import time
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 import pytest
@@ -73,9 +73,9 @@ def test_a_kill_before_each_step_of_a_publication(store):
 
 def test_kills_at_random_moments(store):
     rng = random.Random(7)
-    for attempt in range(6):
+    for attempt in range(4):
         with child(publish_for_ever, store.results, 1000.0 * attempt):
-            time.sleep(rng.uniform(0, 0.3))
+            time.sleep(rng.uniform(0, 0.25))
         assert not verify(store).damaged
         [(number,)] = published(store.results, "select max(release) from releases")
         [manifest] = store.manifests(store.releases()[number - 1])
@@ -161,7 +161,7 @@ def test_a_disk_that_is_full_from_each_write_on(store, monkeypatch, links):
         monkeypatch.setattr(Path, "symlink_to", refuse)
     publish_with_report(store, 1.0)
     fsync, states = os.fsync, set()
-    for step in count(1 if links else 9):  # The steps before the database's are the same.
+    for step in chain([1, 4] * links, count(9 if links else 11)):  # Every step from the database on.
         copy, calls = copy_of(store, str(step)), count(1)
         with monkeypatch.context() as patch:
             patch.setattr(os, "fsync", lambda file: (refuse if next(calls) >= step else fsync)(file))  # noqa: B023

@@ -229,7 +229,7 @@ def verify(store: Store, release: str | None = None) -> Findings:
     for _ in range(ATTEMPTS):
         state = _published_state(store)
         findings = _Verification(store).run(release)
-        if not findings.damaged or _published_state(store) == state:
+        if _published_state(store) == state:
             break
     if findings.release is None and not findings.damaged:
         raise InputError(NOTHING_PUBLISHED)
