@@ -1,5 +1,6 @@
 """What the commands share: their arguments, and how they report a mistake."""
 
+import sqlite3
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,3 +30,8 @@ def plain_errors() -> Iterator[None]:
     except (InputError, ResultError, OSError) as error:
         print(error, file=sys.stderr)
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+    except Exception as error:
+        if not isinstance(cause := getattr(error, "orig", error), sqlite3.OperationalError):
+            raise
+        print(f"Dagster's run history in .dagster failed: {cause}. Is the disk full?", file=sys.stderr)
+        raise typer.Exit(1) from error

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from climate_orsa.errors import InputError, Problem
+from climate_orsa.pipelines import audit
 from climate_orsa.pipelines.arguments import Folder, Overrides, Quarter, Quick, TableName, plain_errors
 
 app = typer.Typer(
@@ -142,3 +143,7 @@ def ui(
 
     with plain_errors():
         serve_ui(Project.open(folder), port)
+
+
+for command in audit.COMMANDS:
+    app.command()(command)

@@ -21,6 +21,7 @@ from climate_orsa.resources.compute import Progress
 from climate_orsa.resources.project import Project
 from climate_orsa.store.files import write_atomically
 from climate_orsa.store.lineage import RELEASE_TABLES
+from climate_orsa.store.sweep import sweep
 from climate_orsa.tables import OPTIONAL
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -81,6 +82,7 @@ def run_quarter(
     analysis: bool = False,
 ) -> Outcome:
     """Compute what is out of date and, unless tables are selected, publish."""
+    sweep(project.store, project.root / ".dagster")
     store, home = project.store, dagster_home(project)
     project.settings(quarter, overrides)  # A wrong setting is reported before a run is recorded.
     select = [*select, *(OPTIONAL if analysis and select else ())]

@@ -182,6 +182,7 @@ LINEAGE = table(
         "kind": choice("What the source is.", ("file", "table", "setting", "code", "library")),
         "source": text("The file's path, or the name of the table, setting or library."),
         "version": text("A SHA-256 hash, a setting's value as JSON, or a library's version."),
+        "stage": text("The step that computed the table."),
     },
 )
 
