@@ -16,7 +16,8 @@ FLOWS = ("benefits", "expenses", "tax", "shareholders", "discretionary")
 def valuation_paths(task: Task, shock: str = UNSHOCKED) -> pd.DataFrame:
     """One row for each path, from 1, and year. Year 0 holds what is paid at once.
 
-    Flows times `deflator`, summed over years and averaged over paths, give the columns of `valuations`.
+    Flows times `deflator`, summed over years and averaged over paths, give the columns of `valuations`,
+    whose `best_estimate` and `discretionary` are then corrected with the leakage as a control variate.
     Returns are total, over the year. Paths 1 and 2 are an antithetic pair, and so on.
     """
     valuer, _, shocks, _, _ = revalue(task)
