@@ -1,6 +1,7 @@
 """What a user's mistake looks like: where it is, why it is wrong and what to do."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,12 @@ Notify = Callable[[str], None]
 PROBLEMS_SHOWN, NAMES_SHOWN = 30, 8
 
 
-@dataclass(frozen=True)
+def printable(text: str) -> str:
+    """With escapes for control characters, and for the bytes of a file name that are not UTF-8."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda match: ascii(match[0])[1:-1], text)
+
+
+@dataclass(frozen=True, slots=True)
 class Problem:
     cause: str
     file: str | None = None
@@ -22,9 +28,28 @@ class Problem:
     column: str | None = None
 
     def __str__(self) -> str:
-        place = [self.file, None if self.row is None else f"row {self.row}", self.column]
-        where = ", ".join(part for part in place if part)
-        return f"{where}: {self.cause}" if where else self.cause
+        return self.at("" if self.row is None else f"row {self.row}")
+
+    def at(self, rows: str) -> str:
+        where = ", ".join(part for part in (self.file, rows, self.column) if part)
+        return printable(f"{where}: {self.cause}") if where else self.cause
+
+
+def row_ranges(rows: Iterable[int]) -> str:
+    """Such as 'rows 2-5, 9'."""
+    numbers = set(rows)
+    firsts, lasts = (sorted(row for row in numbers if row + step not in numbers) for step in (-1, 1))
+    spans = (str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(spans)}"
+
+
+def listed(problems: Iterable[Problem]) -> Iterator[str]:
+    """A line for every problem. Rows of one column that have the same one share a line."""
+    rows: dict[Problem, list[int]] = {}
+    for problem in problems:
+        alike = rows.setdefault(Problem(problem.cause, problem.file, None, problem.column), [])
+        alike += [] if problem.row is None else [problem.row]
+    return (problem.at(row_ranges(numbers) if numbers else "") for problem, numbers in rows.items())
 
 
 class InputError(Exception):

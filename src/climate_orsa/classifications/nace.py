@@ -5,7 +5,7 @@ L64 in Rev. 2.1, where Rev. 2's L is real estate.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ _DIVISIONS_REV_2_1 = _DIVISIONS_REV_2 | {
 _DIVISIONS = {number for first, last in _DIVISIONS_REV_2.values() for number in range(first, last + 1)}
 # Fund reports pad a partial code with its own letter (N69NN) or with X.
 _CODE = re.compile(r"(?P<letter>[A-V])?(?P<digits>\d{0,4})(?:(?P=letter)|X)*")
+_CLASS_WITHOUT_ITS_ZERO = re.compile(r"1[1-7]\d|2[1-4]0|3[1-3]\d|[56][12]0|7[12]\d|8[19]\d|9[19]0")
 
 
 class Span(NamedTuple):
@@ -64,6 +65,19 @@ def _code_span(code: str, *revisions: dict[str, tuple[int, int]]) -> Span:
 def activity_span(code: str) -> Span:
     """What an issuer's code may mean. A bare letter does not tell its revision, so it covers both."""
     return _code_span(code, _DIVISIONS_REV_2, _DIVISIONS_REV_2_1)
+
+
+def doubtful_codes(codes: Collection[str]) -> set[str]:
+    """Those of a column's codes that may be a group, or a class whose zero a spreadsheet took off.
+
+    620 is computer programming (62.0) or gas extraction (06.20). A column settles it if it has kept a
+    leading zero, or if it holds other groups and no classes.
+    """
+    bare = {code for code in codes if code.isdigit()}
+    doubtful = set(filter(_CLASS_WITHOUT_ITS_ZERO.fullmatch, bare))
+    lengths = set(map(len, bare - doubtful))
+    settled = any(code.startswith("0") for code in bare) or (3 in lengths and 4 not in lengths)
+    return set() if settled else doubtful
 
 
 def split_codes(text: str) -> list[str]:

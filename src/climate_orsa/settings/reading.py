@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from climate_orsa.settings.section import Section
+from climate_orsa.settings.section import Section, Year
+
+Unit = Literal["decimal", "percent", "per_mille", "basis_points", "euros", "thousands", "millions"]
 
 
 class ReadingSettings(Section):
@@ -10,7 +12,33 @@ class ReadingSettings(Section):
     """`point` or `comma`, for a file whose numbers do not show which, like 1,234. `auto` refuses it."""
     date_order: Literal["auto", "day_first", "month_first"] = "auto"
     """`day_first` or `month_first`, for dates that do not show which, like 03/04/2030. `auto` refuses."""
+    two_digit_years_from: Year | None = None
+    """First of the hundred years that a date like 15/06/30 may fall in. Unset: such dates are refused."""
     rating_scale: Literal["auto", "a_to_g", "msci"] = "auto"
     """`a_to_g` or `msci`, for a column of ratings that has only A and B. `auto` refuses it."""
     wide_values: Literal["auto", "returns", "prices"] = "auto"
     """`returns` or `prices`, for a wide stock_returns file whose values could be either."""
+    columns: dict[str, dict[str, str]] | None = None
+    """By table and column: its header in your own export."""
+    values: dict[str, dict[str, dict[str, str]]] | None = None
+    """By table and column: what each of your own labels stands for."""
+    units: dict[str, dict[str, Unit]] | None = None
+    """By table and column: `decimal`, `percent`, `per_mille` or `basis_points` for a rate; `euros`,
+    `thousands` or `millions` for an amount."""
+    generation: Year | None = None
+    """Year of birth whose column is read from a survivor table by generation, such as TGF05."""
+    mortality_year: Year | None = None
+    """Instead of a generation: the calendar year whose death rates are read across such a table."""
+    gva_variables: dict[str, str] | None = None
+    """For Eurostat's value added: the energy variable that each activity follows."""
+    gva_regions: dict[str, str] | None = None
+    """For Eurostat's value added: the countries to read, each with its region in the pathways."""
+
+    def headers_of(self, table: str) -> dict[str, str]:
+        return (self.columns or {}).get(table, {})
+
+    def labels_of(self, table: str, column: str) -> dict[str, str]:
+        return (self.values or {}).get(table, {}).get(column, {})
+
+    def unit_of(self, table: str, column: str) -> Unit | None:
+        return (self.units or {}).get(table, {}).get(column)

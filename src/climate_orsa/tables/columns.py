@@ -61,21 +61,33 @@ def number(
     *,
     kind: Kind = "number",
     hint: str = "",
+    **more: Any,
 ) -> pa.Column:
     bounds = f"at least {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
     bounds = "finite" if low == -np.inf else bounds
     check = pa.Check(
         lambda values: values.between(low, high) & (values.abs() != np.inf), error=f"is not {bounds}.{hint}"
     )
-    return column(kind, description, presence, [check], bounds=bounds)
+    return column(kind, description, presence, [check], bounds=bounds, limits=(low, high), **more)
 
 
 def integer(description: str, low: int, high: int, presence: Presence = "filled") -> pa.Column:
     return number(description, low, high, presence, kind="integer")
 
 
-def rate(description: str, low: float, high: float, presence: Presence = "filled") -> pa.Column:
-    return number(description, low, high, presence, hint=" Write it as a decimal: 0.025 for 2.5%.")
+def rate(description: str, low: float, high: float, presence: Presence = "filled", **more: Any) -> pa.Column:
+    """A decimal. Two optional facts help to tell it from a percentage.
+
+    `usual` is the range in which the column's largest value is expected, whatever its sign.
+    `adds_up` names the columns within which the values add up to 1.
+    """
+    hint = " Write it as a decimal: 0.025 for 2.5%. For a whole column in percent, set reading.units."
+    return number(description, low, high, presence, hint=hint, measure="rate", **more)
+
+
+def amount(description: str, low: float = -np.inf, presence: Presence = "filled") -> pa.Column:
+    """In the reporting currency."""
+    return number(description, low, presence=presence, measure="amount")
 
 
 def numbers(**descriptions: str) -> dict[str, pa.Column]:

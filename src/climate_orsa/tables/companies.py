@@ -70,7 +70,11 @@ ESG_RATINGS = table(
 STOCK_RETURNS = table(
     "stock_returns",
     "Total returns, monthly or more frequent. Prices, and a column for each company, are read too.",
-    {"date": _DATE, "company_id": _COMPANY, "return": aliased(rate("Over the period.", -1, 1e6), "returns")},
+    {
+        "date": _DATE,
+        "company_id": _COMPANY,
+        "return": aliased(rate("Over the period.", -1, 1e6, usual=(0.002, 1e6)), "returns"),
+    },
     key=["date", "company_id"],
 )
 
@@ -79,7 +83,9 @@ MARKET_FACTOR = table(
     "The equity market, monthly or more frequent. Kenneth French's factor files are read as published.",
     {
         "date": _DATE,
-        "market_excess": rate("Return over the period, less the risk-free one.", -0.6, 0.6),
+        "market_excess": rate(
+            "Return over the period, less the risk-free one.", -0.6, 0.6, usual=(0.002, 0.6)
+        ),
         "risk_free": rate("Return over the period.", -0.01, 0.03),
     },
     key=["date"],
@@ -88,7 +94,7 @@ MARKET_FACTOR = table(
 REFERENCE_FACTOR = table(
     "reference_factor",
     "An outside brown-minus-green series, such as CARIMA's, to compare the factor with.",
-    {"date": _DATE, "bmg": rate("Return over the period.", -0.6, 0.6)},
+    {"date": _DATE, "bmg": rate("Return over the period.", -0.6, 0.6, usual=(0.002, 0.6))},
     key=["date"],
 )
 
@@ -99,7 +105,7 @@ COMPANY_ENTITIES = table(
         "company_id": _COMPANY,
         "entity": text("The part's name."),
         **_SECTOR,
-        "revenue_share": rate("A company's shares add up to 1.", 1e-6, 1),
+        "revenue_share": rate("A company's shares add up to 1.", 1e-6, 1, adds_up=["company_id"]),
         "activity": choice("For the screen.", ("green", "grey", "brown"), "optional"),
         **_RATED,
     },

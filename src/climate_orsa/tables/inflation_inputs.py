@@ -7,7 +7,7 @@ INFLATION_UPDATES = table(
     "Observed and forecast inflation, laid over scenarios that have gone out of date.",
     {
         "year": integer("Calendar year.", 1990, 2200),
-        "inflation": rate("Over the calendar year.", -0.1, 0.3),
+        "inflation": rate("Over the calendar year.", -0.1, 0.3, usual=(0.0009, 0.15)),
         "kind": choice(
             "An observed year must have ended by the valuation date, and come before any forecast.",
             ("observed", "forecast"),

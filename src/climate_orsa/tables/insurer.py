@@ -6,7 +6,7 @@ import pandera.pandas as pa
 from climate_orsa.classifications.countries import REGIONS
 from climate_orsa.classifications.gics import GICS_SECTORS
 from climate_orsa.models.lookthrough.exposures import BOND_CLASSES
-from climate_orsa.tables.columns import choice, column, integer, number, rate, rule, table, text
+from climate_orsa.tables.columns import amount, choice, column, integer, number, rate, rule, table, text
 
 HOLDING_CLASSES = (*BOND_CLASSES, "equity", "fund", "property", "participation", "cash")
 POSITION_CLASSES = (*HOLDING_CLASSES, "derivative", "other")
@@ -37,6 +37,23 @@ _ISSUER = {
 }
 
 
+S0602_CODES = {
+    "asset_id": "C0040",
+    "segment": "C0090",
+    "nominal": "C0140",
+    "book_value": "C0160",
+    "market_value": "C0170",
+    "nace": "C0230",
+    "company_id": "C0250",
+    "country": "C0270",
+    "currency": "C0280",
+    "asset_class": "C0290",
+    "credit_quality_step": "C0340",
+    "maturity_date": "C0390",
+}
+"""The columns of `holdings` in the list of assets, template S.06.02."""
+
+
 def _not_a_bond(rows: pd.DataFrame) -> pd.Series:
     return ~rows["asset_class"].isin(BOND_CLASSES)
 
@@ -57,13 +74,15 @@ HOLDINGS = table(
         "asset_id": text("Identifier. For a fund, its fund_id."),
         "asset_class": choice("Kind of asset.", HOLDING_CLASSES),
         "segment": choice("`euro` is the general account, own funds included.", SEGMENTS),
-        "market_value": number("In euros, accrued interest included. Only cash may be negative."),
-        "book_value": number("In euros, accrued interest included."),
+        "market_value": amount("In euros, accrued interest included. Only cash may be negative."),
+        "book_value": amount("In euros, accrued interest included."),
         "currency": column("currency", "Currency the asset is exposed to."),
         "country": column("country", "The issuer's country; XA for a supranational."),
         **_ISSUER,
-        "nominal": number("Bonds: amount redeemed, in euros.", 0, presence="optional"),
-        "coupon_rate": rate("Bonds: yearly coupon on the nominal.", 0, 0.25, "optional"),
+        "nominal": amount("Bonds: amount redeemed, in euros.", 0, presence="optional"),
+        "coupon_rate": rate(
+            "Bonds: yearly coupon on the nominal.", 0, 0.25, "optional", usual=(0.0009, 0.12)
+        ),
         "coupon_frequency": integer("Bonds: coupons a year; 0 for none.", 0, 12, "optional"),
         "maturity_date": column("date", "Bonds: redemption date.", "optional"),
         "holder": text("For the sovereign study alone. All else adds the holders up.", "optional"),
@@ -91,18 +110,21 @@ HOLDINGS = table(
         ),
     ],
     required=True,
+    codes=S0602_CODES,
 )
 
 FUND_POSITIONS = table(
     "fund_positions",
-    "What funds hold, line by line. Tripartite reports (TPT 6 and 7) are read as published.",
+    "What funds hold, line by line. Tripartite reports and iShares exports are read as published.",
     {
         "fund_id": text("The fund."),
         "asset_class": choice("Kind of position.", POSITION_CLASSES),
         "country": column(
             "country", "The issuer's country. Blank: equity follows the worst region.", "blanks"
         ),
-        "weight": rate("Share of the fund's net asset value. A fund's weights add up to 1.", -2, 2),
+        "weight": rate(
+            "Share of the fund's net asset value. A fund's weights add up to 1.", -2, 2, adds_up=["fund_id"]
+        ),
         **_ISSUER,
         "instrument_id": text(
             "The position's identifier. For a fund inside a fund, its fund_id.", "optional"
@@ -123,7 +145,7 @@ FUND_BREAKDOWNS = table(
         "key": column(
             "text", "FR, RoEU, US or RoW; or a GICS sector.", choices=(*REGIONS, *GICS_SECTORS), gics=True
         ),
-        "weight": rate("Share of the fund. Each split adds up to 1.", 0, 1),
+        "weight": rate("Share of the fund. Each split adds up to 1.", 0, 1, adds_up=["fund_id", "dimension"]),
     },
     key=["fund_id", "dimension", "key"],
     rules=[
@@ -157,10 +179,12 @@ _POINT = {
 }
 _TERMS = {
     "guaranteed_rate": rate("Least interest on euro savings each year, net of fees.", -0.02, 0.06),
-    "euro_fee": rate("Yearly fee on euro savings.", 0, 0.05),
-    "unit_linked_fee": rate("Yearly fee on units, with any rebate from the funds.", 0, 0.05),
+    "euro_fee": rate("Yearly fee on euro savings.", 0, 0.05, usual=(0.0002, 0.05)),
+    "unit_linked_fee": rate(
+        "Yearly fee on units, with any rebate from the funds.", 0, 0.05, usual=(0.0002, 0.05)
+    ),
     "commission_rate": rate("Yearly commission on both accounts.", 0, 0.05),
-    "expense_per_policy": number("Yearly running cost in euros, at the valuation date's prices.", 0),
+    "expense_per_policy": amount("Yearly running cost in euros, at the valuation date's prices.", 0),
     "switch_to_units": rate("Share of euro savings moved to units each year.", 0, 0.5),
     "switch_to_euro": rate("Share of units moved to euro savings each year.", 0, 0.5),
 }
@@ -172,8 +196,8 @@ MODEL_POINTS = table(
         **_POINT,
         "seniority": integer("Completed policy years.", 0, 100),
         "remaining_term": integer("Years to maturity. Blank: whole of life.", 1, 100, "optional"),
-        "euro_reserve": number("Euro savings of the whole group.", 0),
-        "unit_linked_reserve": number("Unit-linked savings of the whole group.", 0),
+        "euro_reserve": amount("Euro savings of the whole group.", 0),
+        "unit_linked_reserve": amount("Unit-linked savings of the whole group.", 0),
         **_TERMS,
     },
     key=["model_point_id"],
@@ -193,8 +217,8 @@ NEW_BUSINESS = table(
     {
         **_POINT,
         "term": integer("Years to maturity. Blank: whole of life.", 1, 100, "optional"),
-        "euro_premium": number("Single premiums to euro savings, at the valuation date's prices.", 0),
-        "unit_linked_premium": number("Single premiums to units, likewise.", 0),
+        "euro_premium": amount("Single premiums to euro savings, at the valuation date's prices.", 0),
+        "unit_linked_premium": amount("Single premiums to units, likewise.", 0),
         "acquisition_cost_rate": rate("Cost of the sale net of entry charges, on the premium.", -0.1, 0.1),
         **_TERMS,
     },
@@ -215,7 +239,7 @@ LAPSE_RATES = table(
     {
         "product": text("As in model_points."),
         "seniority": integer("Completed policy years.", 0, 100),
-        "lapse_rate": rate("Share of savings surrendered in the next year.", 0, 1),
+        "lapse_rate": rate("Share of savings surrendered in the next year.", 0, 1, usual=(0.002, 0.5)),
     },
     key=["product", "seniority"],
     required=True,
@@ -245,7 +269,7 @@ BALANCE_SHEET = table(
     "The rest of the balance sheet. Every item must be listed, with 0 where there is none.",
     {
         "item": choice("See the list of items.", tuple(BALANCE_SHEET_ITEMS)),
-        "value": number("In euros, but for credited_rate.", 0),
+        "value": number("In euros, but for credited_rate.", 0, measure="either"),
     },
     key=["item"],
     rules=[

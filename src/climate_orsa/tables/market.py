@@ -12,6 +12,7 @@ from climate_orsa.tables.columns import SCENARIO, choice, column, integer, numbe
 
 _YEAR = integer("Stands for 31 December.", 1990, 2200)
 _MATURITY = number("In years.", 0.01, 150)
+_USUAL_RATE = (0.0009, 0.12)
 NGFS_VARIABLES = ("equity", "inflation", "policy_rate", "long_rate")
 
 
@@ -26,9 +27,19 @@ RISK_FREE_CURVE = table(
     {
         "maturity": _MATURITY,
         "spot_rate": rate(
-            "Annually compounded zero rate, without volatility adjustment.", -0.03, 0.2, "optional"
+            "Annually compounded zero rate, without volatility adjustment.",
+            -0.03,
+            0.2,
+            "optional",
+            usual=_USUAL_RATE,
         ),
-        "swap_rate": rate("Annual par swap rate, before the credit risk adjustment.", -0.03, 0.2, "optional"),
+        "swap_rate": rate(
+            "Annual par swap rate, before the credit risk adjustment.",
+            -0.03,
+            0.2,
+            "optional",
+            usual=_USUAL_RATE,
+        ),
         "reference_date": column("date", "Must be the last day of the quarter.", "optional"),
         "ufr": rate("Wins over curve.ufr, as the next four win over their settings.", 0.001, 0.1, "optional"),
         "last_liquid_point": integer("In years.", 1, 60, "optional"),
@@ -66,7 +77,12 @@ SWAPTION_VOLS = table(
         "expiry": integer("In years.", 1, 50),
         "tenor": integer("In years.", 1, 50),
         "normal_volatility": number(
-            "Bachelier volatility.", 0, 0.03, hint=" Write it as a decimal: 0.0065 for 65 bp."
+            "Bachelier volatility.",
+            0,
+            0.03,
+            hint=" Write it as a decimal: 0.0065 for 65 bp.",
+            measure="rate",
+            usual=(0.0003, 0.03),
         ),
     },
     key=["expiry", "tenor"],
@@ -78,7 +94,7 @@ IMPLIED_VOLS = table(
     "At-the-money volatilities of options on the equity index.",
     {
         "maturity": number("In years.", 0.01, 50),
-        "implied_volatility": rate("Black-Scholes volatility.", 0, 1),
+        "implied_volatility": rate("Black-Scholes volatility.", 0, 1, usual=(0.01, 1)),
     },
     key=["maturity"],
     required=True,
@@ -105,7 +121,9 @@ SCENARIO_RATES = table(
         "scenario": SCENARIO,
         "year": _YEAR,
         "maturity": _MATURITY,
-        "spot_rate": rate("Annually compounded zero rate, without volatility adjustment.", -0.03, 0.2),
+        "spot_rate": rate(
+            "Annually compounded zero rate, without volatility adjustment.", -0.03, 0.2, usual=_USUAL_RATE
+        ),
     },
     key=["scenario", "year", "maturity"],
     by_year="spot_rate",
@@ -114,7 +132,11 @@ SCENARIO_RATES = table(
 SCENARIO_MACRO = table(
     "scenario_macro",
     "Inflation in each scenario.",
-    {"scenario": SCENARIO, "year": _YEAR, "inflation": rate("Over the calendar year.", -0.1, 0.3)},
+    {
+        "scenario": SCENARIO,
+        "year": _YEAR,
+        "inflation": rate("Over the calendar year.", -0.1, 0.3, usual=(0.0009, 0.15)),
+    },
     key=["scenario", "year"],
     by_year="inflation",
 )
@@ -127,7 +149,7 @@ SCENARIO_SPREADS = table(
         "year": _YEAR,
         "country": column("country", "For government bonds.", "optional"),
         "sector": column("sector", "For corporate bonds: a NACE code or range, or `Other`.", "optional"),
-        "spread_change": rate("Cumulative change since the scenario began.", -0.1, 0.2),
+        "spread_change": rate("Cumulative change since the scenario began.", -0.1, 0.2, usual=(0, 0.08)),
     },
     key=["scenario", "year", "country", "sector"],
     rules=[
@@ -199,7 +221,7 @@ SOVEREIGN_CANDIDATES = table(
     {
         "portfolio": text("The candidate's name."),
         "target": text("A held bond's asset_id, or the two-letter code of a country whose bonds are held."),
-        "weight": rate("Share of market value.", 0, 1),
+        "weight": rate("Share of market value.", 0, 1, adds_up=["portfolio"]),
     },
     key=["portfolio", "target"],
     rules=[

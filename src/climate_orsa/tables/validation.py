@@ -39,6 +39,8 @@ def failures(frame: pd.DataFrame, schema: pa.DataFrameSchema) -> list[Failure]:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, pd.Timestamp):
+        return f"{value:%Y-%m-%d}"
     return f"'{value}'" if isinstance(value, str) else f"{value:g}"
 
 
@@ -47,20 +49,23 @@ def _explained(error: SchemaError, frame: pd.DataFrame, schema: pa.DataFrameSche
     if reason == SchemaErrorReason.WRONG_DATATYPE:  # Only Int64 for int64: the blanks are reported below.
         return
     if reason == SchemaErrorReason.SERIES_CONTAINS_NULLS:
-        yield from (Failure(row, name, "is blank.") for row in frame.index[frame[name].isna()])
+        yield from (Failure(row, name, "is blank. Fill it in.") for row in frame.index[frame[name].isna()])
     elif reason == SchemaErrorReason.DUPLICATES:
         key = list(schema.unique or ())
-        for row, values in frame.loc[frame.duplicated(key), key].iterrows():
-            repeated = ", ".join(_shown(value) for value in values.dropna())
+        for row, *values in frame.loc[frame.duplicated(key), key].itertuples():
+            repeated = ", ".join(_shown(value) for value in values if not pd.isna(value))
             yield Failure(
                 row, key[0], f"{repeated} appears twice. There may be one row for each {' and '.join(key)}."
             )
     elif reason == SchemaErrorReason.DATAFRAME_CHECK:
         check: Any = error.check
         passed = error.check_output.fillna(True).astype(bool)
-        for row in passed.index[~passed]:
-            cause = check.error if check.title else f"{_shown(frame.at[row, name])} {check.error}"
-            yield Failure(row, check.title or name, cause)
+        rows = passed.index[~passed]
+        if check.title:
+            yield from (Failure(row, check.title, check.error) for row in rows)
+        else:
+            values = frame.loc[rows, name].items()
+            yield from (Failure(row, name, f"{_shown(value)} {check.error}") for row, value in values)
     else:
         raise error
 
