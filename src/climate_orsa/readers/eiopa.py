@@ -28,7 +28,11 @@ class _EuroColumn:
                 if match := _CURVE_ID.match(cell_text(cell)):
                     self.date = datetime(int(match[3]), int(match[2]), int(match[1]))
                     below = enumerate(sheet.rows[top + 1 :], top + 2)
-                    self.cells = {cell_text(row[place - 1]): (number, row[place]) for number, row in below}
+                    self.cells = {
+                        cell_text(row[place - 1]): (number, row[place])
+                        for number, row in below
+                        if row[place:]
+                    }
                     return
         raise sheet.error(
             f"sheet {sheet.name} has no euro curve, whose identifier starts like EUR_31_12_2025."
@@ -36,8 +40,9 @@ class _EuroColumn:
 
     def number(self, label: str) -> float:
         row, cell = self.cells.get(label, (None, None))
-        if not isinstance(cell, float | int):
-            raise self._sheet.error(f"sheet {self._sheet.name} has no number for {label}.", row, "Euro")
+        if not isinstance(cell, float | int) or isinstance(cell, bool):
+            cause = f"sheet {self._sheet.name} has no number for {label}. Use the workbook as published."
+            raise self._sheet.error(cause, row, "Euro")
         return float(cell)
 
 
@@ -48,7 +53,15 @@ def read_eiopa(sheets: Sequence[Sheet], _: ReadingSettings) -> Reading | None:
     if WITH_VA not in by_name:
         raise by_name[BASIC].error(f"the sheet {WITH_VA} is missing. Use EIOPA's workbook as published.")
     basic, with_va = _EuroColumn(by_name[BASIC]), _EuroColumn(by_name[WITH_VA])
+    if with_va.date != basic.date:
+        raise by_name[BASIC].error(
+            f"{BASIC} and {WITH_VA} are of different dates. Use the workbook as published."
+        )
     maturities = [label for label in basic.cells if label.isdigit()]
+    if not maturities or maturities != [str(year + 1) for year in range(len(maturities))]:
+        raise by_name[BASIC].error(
+            f"the maturities of {BASIC} do not run 1, 2, 3. Use the workbook as published."
+        )
     rows = pd.DataFrame(
         {
             "maturity": list(map(float, maturities)),

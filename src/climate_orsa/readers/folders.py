@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from climate_orsa.errors import InputError, Problem, suggestion
+from climate_orsa.errors import InputError, Problem, printable, suggestion
+from climate_orsa.readers import limits
 from climate_orsa.tables import INPUTS
 from climate_orsa.tables.columns import facts
 
 COMMON = "common"
 SETTINGS_FILE = "orsa.toml"
+_QUARTER = re.compile(r"\d{4}Q[1-4]")
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -25,9 +27,27 @@ def _entries(folder: Path) -> list[Path]:
     ]
 
 
-def _files_under(folder: Path) -> Iterator[Path]:
+def _files_under(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """A link back to a folder above counts as a file, which cannot be read."""
+    above = (*above, folder.resolve())
     for path in _entries(folder):
-        yield from _files_under(path) if path.is_dir() else [path]
+        yield from _files_under(path, above) if path.is_dir() and path.resolve() not in above else [path]
+
+
+def _size(path: Path, shown: str) -> int:
+    if not path.is_file():
+        raise InputError(Problem("there is no such file, or it is not an ordinary one.", shown))
+    limits.FILE_BYTES.check(size := path.stat().st_size, shown)
+    return size
+
+
+def file_bytes(path: Path, shown: str) -> bytes:
+    """A file's content, unless it is over the limit."""
+    try:
+        _size(path, shown)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(Problem(f"{error.strerror}.", shown)) from error
 
 
 class InputFolders:
@@ -35,7 +55,16 @@ class InputFolders:
         self._root, self._inputs = root, root / "inputs"
 
     def quarters(self) -> list[str]:
-        return [path.name for path in _entries(self._inputs) if re.fullmatch(r"\d{4}Q[1-4]", path.name)]
+        return [path.name for path in _entries(self._inputs) if _QUARTER.fullmatch(path.name)]
+
+    def chosen(self, quarter: str | None) -> str:
+        """The quarter asked for, or the latest that has inputs."""
+        available = self.quarters()
+        quarter = quarter or max(available, default=None)
+        if quarter is None or quarter not in available:
+            wanted, listed = quarter or "<quarter>, such as inputs/2025Q4", ", ".join(available) or "none"
+            raise InputError(f"There is no folder inputs/{wanted}. Quarters with inputs: {listed}.")
+        return quarter
 
     def read(self, table: str, quarter: str) -> dict[str, bytes]:
         """The table's files by path: the quarter's if it has any, else the common ones."""
@@ -43,13 +72,14 @@ class InputFolders:
         if not paths and facts(INPUTS[table]).get("required"):
             cause = f"this table is missing. Add it here or in inputs/{COMMON}, or put its files in {table}/."
             raise InputError(Problem(cause, f"inputs/{quarter}/{table}.csv"))
-        try:
-            return {self._shown(path): path.read_bytes() for path in paths}
-        except OSError as error:
-            raise InputError(Problem(f"{error.strerror}.", self._shown(Path(error.filename)))) from error
+        limits.TABLE_BYTES.check(sum(_size(path, self._shown(path)) for path in paths), table)
+        return {self._shown(path): file_bytes(path, self._shown(path)) for path in paths}
 
     def unread(self, quarter: str) -> Iterator[str]:
         """A notice for each entry that is named after no table: a misspelt optional table looks like this."""
+        for path in _entries(self._inputs):
+            if path.name != COMMON and not _QUARTER.fullmatch(path.name):
+                yield f"{self._shown(path)} is not read: it is not {COMMON}, or a quarter such as 2025Q4."
         for path in (*_entries(self._inputs / COMMON), *_entries(self._inputs / quarter)):
             if path.stem.lower() not in INPUTS:
                 yield f"{self._shown(path)} is not read: it is no table.{suggestion(path.stem, INPUTS)}"
@@ -62,4 +92,4 @@ class InputFolders:
         return files + [file for path in named for file in _files_under(path)]
 
     def _shown(self, path: Path) -> str:
-        return path.relative_to(self._root).as_posix()
+        return printable(path.relative_to(self._root).as_posix())

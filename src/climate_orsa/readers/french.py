@@ -37,4 +37,6 @@ def read_french(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading |
     missing = percents.isin(_MISSING).any(axis=1)
     notices = (f"{sheet.file}: {missing.sum()} periods are marked as missing.",) if missing.any() else ()
     table = (percents / 100).round(12).assign(date=parsed[0])[~missing]
-    return Reading(table, f"Kenneth French's factors, in percent; {sheet.format}", _COLUMNS, notices)
+    return Reading(
+        table, f"Kenneth French's factors, in percent; {sheet.format}", _COLUMNS, block.notices + notices
+    )

@@ -39,18 +39,14 @@ def iamc_series(block: Block, settings: ReadingSettings) -> tuple[pd.DataFrame, 
 
 
 def unused_columns(block: Block) -> tuple[str, ...]:
-    """A notice of the columns that are neither keys nor years, but for a leading one of row numbers."""
-    used = {*block.places(KEYS).values(), *block.year_places().values()}
-    others = [
-        text or "(no header)"
-        for place, text in enumerate(block.header)
-        if place not in used and (place or text)
-    ]
-    return (f"{block.sheet.file}: these columns are not used: {', '.join(others)}.",) if others else ()
+    """A notice of the columns that are neither keys nor years."""
+    return block.unused({*block.places(KEYS).values(), *block.year_places().values()})
 
 
 def read_iamc(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | None:
     if (block := find_iamc(sheets)) is None:
         return None
     rows, above = stack_years(*iamc_series(block, settings), "value")
-    return Reading(rows, f"IAMC layout; {describe(block)}", {"value": above}, unused_columns(block))
+    return Reading(
+        rows, f"IAMC layout; {describe(block)}", {"value": above}, block.notices + unused_columns(block)
+    )

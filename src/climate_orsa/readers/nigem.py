@@ -43,7 +43,7 @@ def read_nigem(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | 
     keys, percents = iamc_series(replace(block, cells=block.cells.loc[series.index]), settings)
     refuse(
         Problem(
-            f"expected '{unit}', not '{keys.at[row, 'unit']}'.",
+            f"expected '{unit}', not '{keys.at[row, 'unit']}'. Use the download as published.",
             block.sheet.file,
             row,
             block.header[places["unit"]],
@@ -55,5 +55,8 @@ def read_nigem(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | 
     rows, above = stack_years(keys, (percents / 100).round(12), "deviation")
     used = f"{len(series)} of its {len(block.cells)} series are the differences that the model uses"
     return Reading(
-        rows, f"NGFS NiGEM results; {used}; {describe(block)}", {"deviation": above}, unused_columns(block)
+        rows,
+        f"NGFS NiGEM results; {used}; {describe(block)}",
+        {"deviation": above},
+        block.notices + unused_columns(block),
     )

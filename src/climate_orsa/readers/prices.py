@@ -7,35 +7,39 @@ import pandas as pd
 from climate_orsa.errors import Problem, refuse
 from climate_orsa.readers.blocks import Block, find_block, header_key
 from climate_orsa.readers.cells import Reading, parse_columns
+from climate_orsa.readers.mapping import mapped_facts
 from climate_orsa.readers.plain import column_places, describe, names_of
 from climate_orsa.readers.sheets import Sheet
 from climate_orsa.settings import ReadingSettings
-from climate_orsa.tables.columns import facts
 from climate_orsa.tables.companies import STOCK_RETURNS
 
 _PRICE_HEADERS = ("adjusted close", "adj close", "price", "close")
-_DATE, _RETURN = (set(map(header_key, names_of(name, STOCK_RETURNS))) for name in ("date", "return"))
 
 
 def read_prices(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | None:
     """None for a plain long table of returns."""
+    dates, returns = (
+        set(map(header_key, names_of(name, STOCK_RETURNS, settings))) for name in ("date", "return")
+    )
     block = find_block(
         sheets,
-        lambda row: not _DATE.isdisjoint(map(header_key, row)) and sum(map(bool, row)) > 1,
+        lambda row: not dates.isdisjoint(map(header_key, row)) and sum(map(bool, row)) > 1,
         "stock_returns",
     )
-    if block is None or not _RETURN.isdisjoint(map(header_key, block.header)):
+    if block is None or not returns.isdisjoint(map(header_key, block.header)):
         return None
-    places, prices = column_places(block, STOCK_RETURNS), block.places(_PRICE_HEADERS)
+    places, prices = column_places(block, STOCK_RETURNS, settings), block.places(_PRICE_HEADERS)
     if bool(prices) != ("company_id" in places):
         return None
-    kinds = {place: facts(STOCK_RETURNS.columns[name]) for name, place in places.items()}
+    kinds = {place: mapped_facts(name, STOCK_RETURNS, settings) for name, place in places.items()}
     values = (
         [next(iter(prices.values()))]
         if prices
         else [place for place in range(len(block.header)) if place not in kinds]
     )
-    parsed = parse_columns(block, kinds | {place: {"kind": "number"} for place in values}, settings)
+    parsed = parse_columns(
+        block, kinds | dict.fromkeys(values, mapped_facts("return", STOCK_RETURNS, settings)), settings
+    )
     cells = parsed[values].astype(float).stack().dropna()
     row, place = (cells.index.get_level_values(level) for level in (0, 1))
     header = [block.header[column] for column in place]
@@ -48,7 +52,8 @@ def read_prices(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading |
     are_prices = bool(prices) or _wide_holds_prices(block, rows["value"], settings)
     rows = _returns(block, rows) if are_prices else rows.rename(columns={"value": "return"})
     layout = f"{'prices' if are_prices else 'returns'}, {'long' if prices else 'a column for each company'}"
-    return Reading(rows, f"{layout}; {describe(block)}", {"return": list(rows["header"])})
+    notices = block.notices + block.unused({*kinds, *values})
+    return Reading(rows, f"{layout}; {describe(block)}", {"return": list(rows["header"])}, notices)
 
 
 def _wide_holds_prices(block: Block, values: pd.Series, settings: ReadingSettings) -> bool:

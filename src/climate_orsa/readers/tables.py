@@ -1,125 +1,190 @@
 """One input table from its files: each is recognised by its content, read, validated, and joined."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 
-from climate_orsa.errors import InputError, Notify, Problem, problems_at, refuse
+from climate_orsa.errors import InputError, Notify, Problem, printable, problems_at, refuse
 from climate_orsa.readers.cells import Reading
 from climate_orsa.readers.eiopa import read_eiopa
+from climate_orsa.readers.eurostat import read_value_added
 from climate_orsa.readers.french import read_french
+from climate_orsa.readers.gaps import year_gaps
 from climate_orsa.readers.iamc import read_iamc
+from climate_orsa.readers.ishares import read_ishares
+from climate_orsa.readers.life_tables import read_survivors, read_xtbml
+from climate_orsa.readers.mapping import mapping_mistakes
 from climate_orsa.readers.nigem import read_nigem
 from climate_orsa.readers.plain import read_plain
 from climate_orsa.readers.prices import read_prices
+from climate_orsa.readers.s0602 import read_s0602
 from climate_orsa.readers.sheets import FALLBACK_ENCODING, Sheet, read_sheets
+from climate_orsa.readers.swaptions import read_swaption_template
 from climate_orsa.readers.tripartite import read_tripartite
 from climate_orsa.settings import ReadingSettings
 from climate_orsa.tables import INPUTS, TABLES
 from climate_orsa.tables.columns import facts
 from climate_orsa.tables.validation import conformed, failures
 
-_PUBLISHED: dict[str, Callable[[Sequence[Sheet], ReadingSettings], Reading | None]] = {
-    "risk_free_curve": read_eiopa,
-    "ngfs": read_nigem,
-    "fund_positions": read_tripartite,
-    "energy_pathways": read_iamc,
-    "market_factor": read_french,
-    "stock_returns": read_prices,
+_PUBLISHED: dict[str, list[Callable[[Sequence[Sheet], ReadingSettings], Reading | None]]] = {
+    "risk_free_curve": [read_eiopa],
+    "swaption_vols": [read_swaption_template],
+    "ngfs": [read_nigem],
+    "holdings": [read_s0602],
+    "fund_positions": [read_tripartite, read_ishares],
+    "mortality": [read_xtbml, read_survivors],
+    "energy_pathways": [read_iamc],
+    "gva_shares": [read_value_added],
+    "market_factor": [read_french],
+    "stock_returns": [read_prices],
 }
 SAME_RATE = 1e-5
 
 
-def _checked(rows: pd.DataFrame, name: str, headers: Mapping[str, object]) -> pd.DataFrame:
-    rows = conformed(rows, TABLES[name], blanks=True)
+@dataclass(frozen=True)
+class Draft:
+    """As much of a table as could be read, with everything that is wrong with it."""
 
-    def header(column: str, position: int) -> str:
-        own = headers.get(column, column)
-        return str(own[position] if isinstance(own, list) else own)
+    rows: pd.DataFrame
+    """A cell that could not be read is blank, so integers are nullable."""
+    problems: tuple[Problem, ...] = ()
+    has_every_row: bool = True
 
-    refuse(
-        Problem(
-            cause, rows.at[place, "source_file"], int(rows.at[place, "source_row"]), header(column, place)
-        )
-        for place, column, cause in failures(rows, TABLES[name])
+    def is_faulty(self) -> pd.Series:
+        """Whether a problem names each row."""
+        places = {(problem.file, problem.row) for problem in self.problems}
+        found = [
+            place in places for place in zip(self.rows["source_file"], self.rows["source_row"], strict=True)
+        ]
+        return pd.Series(found, self.rows.index, dtype=bool)
+
+
+def _failures(rows: pd.DataFrame, name: str, reading: Reading) -> Iterator[Problem]:
+    """What the schema refuses, but for what only follows from a cell or a column that could not be read."""
+    cells = {(problem.row, problem.column) for problem in reading.problems}
+    numbers, files = rows["source_row"].tolist(), rows["source_file"]
+    unread, rules = {row for row, _ in cells}, {check.error for check in TABLES[name].checks}
+    known = set(numbers) if cells else set()
+    columns = {column for row, column in cells if row not in known}
+    for place, column, cause in failures(rows, TABLES[name]):
+        own = reading.headers.get(column, column)
+        header, row = str(own[place] if isinstance(own, list) else own), numbers[place]
+        if not ((row, header) in cells or header in columns or (row in unread and cause in rules)):
+            yield Problem(cause, files.iat[place], row, header)
+
+
+def _recognised(name: str, file: str, data: bytes, settings: ReadingSettings) -> Reading:
+    sheets = read_sheets(file, data)
+    published = (reader(sheets, settings) for reader in _PUBLISHED.get(name, ()))
+    reading = next(filter(None, published), None) or read_plain(sheets, INPUTS[name], settings)
+    guessed = (f"{file} is not UTF-8 and is read as Windows-1252.",) * (
+        sheets[0].encoding == FALLBACK_ENCODING
     )
-    return conformed(rows, TABLES[name])
+    rows = reading.rows.assign(source_file=file, source_row=reading.rows.index)
+    notices = tuple(map(printable, guessed + reading.notices))
+    return replace(reading, rows=conformed(rows, TABLES[name], blanks=True), notices=notices)
+
+
+def _drafted(name: str, file: str, data: bytes, settings: ReadingSettings) -> Reading:
+    refuse(Problem(cause, column=key) for key, cause in mapping_mistakes(settings))
+    reading = _recognised(name, printable(file), data, settings)
+    problems = [*reading.problems, *_failures(reading.rows, name, reading)]
+    if reading.rows.empty and not problems:
+        problems.append(Problem("the table has no values. Fill it, or remove the file.", file))
+    return replace(reading, problems=tuple(sorted(problems, key=lambda problem: problem.row or 0)))
 
 
 def read_file(name: str, file: str, data: bytes, settings: ReadingSettings) -> Reading:
     """One file as the validated table `name`. `file` is the path to show, and gives the format."""
-    sheets = read_sheets(file, data)
-    published = _PUBLISHED[name](sheets, settings) if name in _PUBLISHED else None
-    reading = published or read_plain(sheets, INPUTS[name], settings)
-    rows = reading.rows.assign(source_file=file, source_row=reading.rows.index)
-    guessed = [f"{file} is not UTF-8 and is read as Windows-1252."] * (
-        sheets[0].encoding == FALLBACK_ENCODING
-    )
-    return Reading(
-        _checked(rows, name, reading.headers), reading.format, notices=(*guessed, *reading.notices)
-    )
+    reading = _drafted(name, file, data, settings)
+    refuse(reading.problems)
+    return Reading(conformed(reading.rows, TABLES[name]), reading.format, notices=reading.notices)
+
+
+def draft_table(
+    name: str, files: Mapping[str, bytes], valuation_date: date, settings: ReadingSettings, notify: Notify
+) -> Draft:
+    """All of a table's files, read as far as they can be."""
+    parts: list[pd.DataFrame] = []
+    problems: list[Problem] = []
+    has_every_row = True
+    for file, data in files.items():
+        try:
+            reading = _drafted(name, file, data, settings)
+        except InputError as error:
+            problems, has_every_row = [*problems, *error.problems], False
+            continue
+        parts.append(reading.rows)
+        problems += reading.problems
+        if reading.problems:  # One that names no row of the table is about a lost row or a whole column.
+            has_every_row &= {problem.row for problem in reading.problems} <= set(reading.rows["source_row"])
+        for notice in reading.notices:
+            notify(notice)
+    if not parts:
+        return Draft(conformed(pd.DataFrame(), TABLES[name], blanks=True), tuple(problems), has_every_row)
+    if name == "risk_free_curve":
+        problems += _curves_of_other_dates(parts, valuation_date)
+        if problems:
+            return Draft(parts[0], tuple(problems), has_every_row and len(parts) == 1)
+        parts, problems = _one_curve(parts, notify)
+    rows = pd.concat(parts, ignore_index=True)
+    if name in ("ngfs", "energy_pathways"):  # Downloads overlap; the same values twice are one series.
+        rows = rows.drop_duplicates(list(INPUTS[name].columns), ignore_index=True)
+    if len(parts) > 1:
+        reported = {(problem.file, problem.row) for problem in problems}
+        across = _failures(rows, name, Reading(rows, "")) if has_every_row else ()
+        problems += [problem for problem in across if (problem.file, problem.row) not in reported]
+    if has_every_row:
+        problems += _absent_items(rows, name)
+    for notice in () if problems else year_gaps(name, rows):
+        notify(notice)
+    return Draft(rows, tuple(problems), has_every_row)
 
 
 def read_table(
     name: str, files: Mapping[str, bytes], valuation_date: date, settings: ReadingSettings, notify: Notify
 ) -> pd.DataFrame:
     """All of a table's files as one validated table, which is empty if there are none."""
-    parts: list[pd.DataFrame] = []
-    problems: list[Problem] = []
-    for file, data in files.items():
-        try:
-            reading = read_file(name, file, data, settings)
-        except InputError as error:
-            problems += error.problems
-            continue
-        parts.append(reading.rows)
-        for notice in reading.notices:
-            notify(notice)
-    refuse(problems)
-    if not parts:
-        return conformed(pd.DataFrame(), TABLES[name])
-    if name == "risk_free_curve":
-        parts = _one_curve(parts, valuation_date, notify)
-    rows = pd.concat(parts, ignore_index=True)
-    if name in ("ngfs", "energy_pathways"):  # Downloads overlap; the same values twice are one series.
-        rows = rows.drop_duplicates(list(INPUTS[name].columns))
-    _require_every_item(rows, name)
-    return _checked(rows, name, {}) if len(parts) > 1 else rows.reset_index(drop=True)
+    draft = draft_table(name, files, valuation_date, settings, notify)
+    refuse(draft.problems)
+    return conformed(draft.rows, TABLES[name])
 
 
-def _require_every_item(rows: pd.DataFrame, name: str) -> None:
+def _absent_items(rows: pd.DataFrame, name: str) -> Iterator[Problem]:
     if listed := facts(INPUTS[name]).get("lists_all"):
         absent = [
             item for item in facts(INPUTS[name].columns[listed])["choices"] if item not in set(rows[listed])
         ]
         if absent:
             cause = f"these items are missing: {', '.join(absent)}. Add them, with 0 where there is none."
-            raise InputError(Problem(cause, rows["source_file"].iloc[0], column=listed))
+            yield Problem(cause, rows["source_file"].iloc[0], column=listed)
 
 
-def _one_curve(curves: list[pd.DataFrame], valuation_date: date, notify: Notify) -> list[pd.DataFrame]:
-    """A curve must be of this quarter. EIOPA's replaces a plain one that agrees with it, and no other."""
+def _curves_of_other_dates(curves: list[pd.DataFrame], valuation_date: date) -> Iterator[Problem]:
     for curve in curves:
-        dated = curve[
-            curve["reference_date"].notna() & (curve["reference_date"] != pd.Timestamp(valuation_date))
-        ]
-        refuse(
-            problems_at(
-                dated.head(1),
-                "reference_date",
-                lambda row: (
-                    f"the curve is of {row.reference_date:%Y-%m-%d}; the quarter ends on {valuation_date}."
-                ),
-            )
+        dated = curve["reference_date"].notna() & (curve["reference_date"] != pd.Timestamp(valuation_date))
+        yield from problems_at(
+            curve[dated].head(1),
+            "reference_date",
+            lambda row: (
+                f"the curve is of {row.reference_date:%Y-%m-%d}; the quarter ends on {valuation_date}. "
+                "Use that day's curve."
+            ),
         )
+
+
+def _one_curve(curves: list[pd.DataFrame], notify: Notify) -> tuple[list[pd.DataFrame], list[Problem]]:
+    """EIOPA's curve replaces a plain one that agrees with it, and no other."""
     official = [curve for curve in curves if curve["alpha_with_va"].notna().all()]
     if len(official) != 1:
-        return curves
+        return curves, []
     rates, file = official[0].set_index("maturity")["spot_rate"], official[0]["source_file"].iloc[0]
-    cause = f"this rate is not the one in {file}. Remove one of the two files."
+    cause, problems = f"this rate is not the one in {file}. Remove one of the two files.", []
     for curve in (curve for curve in curves if curve is not official[0]):
         differs = ~((curve["spot_rate"] - curve["maturity"].map(rates)).abs() <= SAME_RATE * 1.001)
-        refuse(problems_at(curve[differs].head(1), "spot_rate", lambda _: cause))
-        notify(f"{file} is used; {curve['source_file'].iloc[0]} holds the same rates.")
-    return official
+        problems += problems_at(curve[differs].head(1), "spot_rate", lambda _: cause)
+        if not differs.any():
+            notify(f"{file} is used; {curve['source_file'].iloc[0]} holds the same rates.")
+    return official, problems

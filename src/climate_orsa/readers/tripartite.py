@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from climate_orsa.classifications.cic import ASSET_CLASSES, PERPETUAL, UNLISTED, UNRATED_STEP
 from climate_orsa.readers.blocks import cell_text, find_block
-from climate_orsa.readers.cells import Reading, parse_columns
+from climate_orsa.readers.cells import Reading, parse_cells
 from climate_orsa.readers.plain import describe
 from climate_orsa.readers.sheets import Sheet
 from climate_orsa.settings import ReadingSettings
@@ -32,13 +33,6 @@ _FIELDS = {
     "148": ("nace_2_1", "nace"),
 }
 _IDENTIFYING = {"1", "12", "26"}
-_CLASSES = {
-    "1": "government_bond", "2": "corporate_bond", "3": "equity", "4": "fund", "7": "cash",
-    "8": "corporate_bond", "9": "property", **dict.fromkeys("ABCDEF", "derivative"),
-}  # fmt: skip
-"""By CIC category. Structured notes (5), securitisations (6) and the rest become `other`."""
-_UNRATED = 9
-_PERPETUAL = "9999-12-31"
 
 
 def _field(header: str) -> str:
@@ -57,22 +51,27 @@ def read_tripartite(sheets: Sequence[Sheet], settings: ReadingSettings) -> Readi
     places = block.places(_FIELDS, _field)
     if "39" in places:
         dates = block.cells[places["39"]]
-        block.cells[places["39"]] = dates.mask(dates.map(cell_text).str.startswith(_PERPETUAL), "")
+        block.cells[places["39"]] = dates.mask(dates.map(cell_text).str.startswith(PERPETUAL), "")
     names = {place: _FIELDS[number][0] for number, place in places.items()}
-    kinds = {place: {"kind": _FIELDS[number][1]} for number, place in places.items()}
-    fields = parse_columns(block, kinds, settings).rename(columns=names)
-    fields = fields.reindex(columns=[name for name, _ in _FIELDS.values()])
+    kinds = {
+        place: {"kind": _FIELDS[number][1], "labels": settings.labels_of("fund_positions", names[place])}
+        for number, place in places.items()
+    }
+    fields, problems = parse_cells(block, kinds, settings)
+    fields = fields.rename(columns=names).reindex(columns=[name for name, _ in _FIELDS.values()])
     headers = {name: block.header[place] for place, name in names.items()}
-    return Reading(_positions(fields), f"Tripartite report; {describe(block)}", headers)
+    return Reading(
+        _positions(fields), f"Tripartite report; {describe(block)}", headers, block.notices, problems
+    )
 
 
 def _positions(fields: pd.DataFrame) -> pd.DataFrame:
     cic, category, rate_type, covered = (
         fields[name].astype("str").str.upper() for name in ("cic", "category", "rate_type", "covered")
     )
-    asset_class = cic.str[2].fillna(category.str[0]).map(_CLASSES).fillna("other")
+    asset_class = cic.str[2].fillna(category.str[0]).map(ASSET_CLASSES).fillna("other")
     is_bond = asset_class.str.endswith("_bond")
-    unlisted = cic.str[:2].isin(["XL", "XT"]) | (category == "3X")
+    unlisted = cic.str[:2].isin(UNLISTED) | (category == "3X")
     equity_type = fields["zone"].map({0: "type_2", 1: "type_1", 2: "type_1", 3: "type_2"}).astype("str")
     days = (pd.to_datetime(fields["maturity_date"]) - pd.to_datetime(fields["report_date"])).dt.days
     term = (days / 365.25).clip(lower=0)
@@ -81,7 +80,7 @@ def _positions(fields: pd.DataFrame) -> pd.DataFrame:
         asset_class=asset_class,
         nace=fields["nace_2_1"].astype("str").fillna(fields["nace"].astype("str")),
         company_id=fields["group"].astype("str").fillna(fields["issuer"].astype("str")),
-        credit_quality_step=fields["credit_quality_step"].mask(fields["credit_quality_step"] == _UNRATED),
+        credit_quality_step=fields["credit_quality_step"].mask(fields["credit_quality_step"] == UNRATED_STEP),
         covered=covered == "C",
         equity_type=equity_type.mask(unlisted, "type_2").where(asset_class == "equity"),
         duration=duration.where(is_bond),
