@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from climate_orsa.errors import Notify, problems_at, refuse
+from climate_orsa.errors import Notify, Problem, problems_at, refuse
 from climate_orsa.models.equities.history import known
 
 _INHERITED = ["carbon_intensity", "environment_rating", "transition_rating", "physical_rating"]
@@ -20,6 +20,15 @@ def company_facts(companies: pd.DataFrame, ratings: pd.DataFrame, year: int, not
     return companies.join(latest, on="company_id")
 
 
+def share_problems(entities: pd.DataFrame) -> list[Problem]:
+    total = entities.groupby("company_id")["revenue_share"].transform("sum")
+    return problems_at(
+        entities.assign(total=total)[abs(total - 1) > SHARE_TOLERANCE].drop_duplicates("company_id"),
+        "revenue_share",
+        lambda row: f"the shares of {row.company_id} add up to {row.total:.4g}, not 1. List all its parts.",
+    )
+
+
 def entity_facts(facts: pd.DataFrame, entities: pd.DataFrame, notify: Notify) -> pd.DataFrame:
     """One row for each entity. A company that lists none is one entity; an entity's blanks are its company's.
 
@@ -27,13 +36,7 @@ def entity_facts(facts: pd.DataFrame, entities: pd.DataFrame, notify: Notify) ->
     """
     entities = known(entities, facts, "company_entities", notify)
     total = entities.groupby("company_id")["revenue_share"].transform("sum")
-    refuse(
-        problems_at(
-            entities.assign(total=total)[abs(total - 1) > SHARE_TOLERANCE].drop_duplicates("company_id"),
-            "revenue_share",
-            lambda row: f"the shares of {row.company_id} add up to {row.total:.4g}, not 1.",
-        )
-    )
+    refuse(share_problems(entities))
     parents = (
         facts.set_index("company_id").loc[entities["company_id"]].reset_index().set_index(entities.index)
     )

@@ -4,7 +4,7 @@ import pandas as pd
 
 from climate_orsa.classifications.gics import GICS_SECTORS
 from climate_orsa.classifications.nace import activity_span, matching_sectors
-from climate_orsa.errors import Notify, Skipped, problems_at, refuse, some, suggestion
+from climate_orsa.errors import Notify, Problem, Skipped, problems_at, refuse, some, suggestion
 
 STUDIED_CLASSES = ("equity", "participation", "fund")
 EVERY_COMPANY, EVERY_SECTOR, UNSUSTAINABLE = "each company", "each sector", "not sustainable"
@@ -75,13 +75,17 @@ def _limited_groups(target: str, held: pd.DataFrame) -> list[pd.Series]:
     return [(held[_NAMES] == target).any(axis=1)]
 
 
+def reserved_names(limits: pd.DataFrame) -> list[Problem]:
+    cause = f"'{AS_HELD}' names the portfolio itself. Choose another name."
+    return problems_at(limits[limits["what_if"] == AS_HELD], "what_if", lambda _: cause)
+
+
 def what_if_weights(held: pd.DataFrame, limits: pd.DataFrame, notify: Notify) -> pd.DataFrame:
     """Weights [company, what-if], after AS_HELD. What a limit takes away goes pro rata to the uncapped rest.
 
     `held` has each company's weight, sector, industry group and whether it is sustainable.
     """
-    reserved = limits[limits["what_if"] == AS_HELD]
-    refuse(problems_at(reserved, "what_if", lambda _: f"'{AS_HELD}' names the portfolio itself."))
+    refuse(reserved_names(limits))
     targets = {EVERY_COMPANY, EVERY_SECTOR, UNSUSTAINABLE, *held[_NAMES].stack().dropna()}
     if not (idle := limits.loc[~limits["target"].isin(targets), "target"]).empty:
         notify(

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from climate_orsa.classifications.countries import EEA_OR_OECD, currency_of, region_of
-from climate_orsa.errors import Notify, problems_at, refuse
+from climate_orsa.errors import Notify, Problem, problems_at, refuse
 from climate_orsa.models.bonds import CashFlows, years_until
 from climate_orsa.models.lookthrough.funds import Funds
+from climate_orsa.models.lookthrough.reach import Reach
 from climate_orsa.settings import LookthroughSettings
 
 BOND_CLASSES = ("government_bond", "corporate_bond")
@@ -36,29 +37,30 @@ def bond_cash_flows(bonds: pd.DataFrame) -> CashFlows:
     return CashFlows.of(*terms.T)
 
 
+def _with_maturity(rows: pd.DataFrame, valuation_date: date) -> pd.DataFrame:
+    dates = rows["maturity_date"].where(rows["asset_class"].isin(BOND_CLASSES))
+    return rows.assign(maturity=years_until(dates, valuation_date))
+
+
+def maturity_problems(holdings: pd.DataFrame, valuation_date: date) -> list[Problem]:
+    rows = _with_maturity(holdings, valuation_date)
+    return problems_at(
+        rows[rows["maturity"] <= 0],
+        "maturity_date",
+        lambda row: (
+            f"{row.maturity_date:%Y-%m-%d} is not after the valuation date {valuation_date}. "
+            "Remove the matured bond or correct the date."
+        ),
+    ) + problems_at(
+        rows[rows["maturity"] > LONGEST_BOND],
+        "maturity_date",
+        lambda _: f"more than {LONGEST_BOND} years away. For a perpetual bond give the expected call date.",
+    )
+
+
 def _direct(holdings: pd.DataFrame, valuation_date: date) -> pd.DataFrame:
-    rows = holdings[holdings["asset_class"] != "fund"]
+    rows = _with_maturity(holdings[holdings["asset_class"] != "fund"], valuation_date).assign(in_fund=False)
     is_bond = rows["asset_class"].isin(BOND_CLASSES)
-    rows = rows.assign(
-        in_fund=False, maturity=years_until(rows["maturity_date"].where(is_bond), valuation_date)
-    )
-    refuse(
-        problems_at(
-            rows[rows["maturity"] <= 0],
-            "maturity_date",
-            lambda row: (
-                f"{row.maturity_date:%Y-%m-%d} is not after the valuation date {valuation_date}. "
-                "Remove the matured bond or correct the date."
-            ),
-        )
-        + problems_at(
-            rows[rows["maturity"] > LONGEST_BOND],
-            "maturity_date",
-            lambda _: (
-                f"more than {LONGEST_BOND} years away. For a perpetual bond give the expected call date."
-            ),
-        )
-    )
     rows = _uniform(rows)
     rows.loc[is_bond, "coupon_frequency"] = rows["coupon_frequency"].fillna(0)
     bonds = rows[is_bond]
@@ -68,7 +70,7 @@ def _direct(holdings: pd.DataFrame, valuation_date: date) -> pd.DataFrame:
 
 
 def _inside_funds(
-    holdings: pd.DataFrame, funds: Funds, valuation_date: date, settings: LookthroughSettings, notify: Notify
+    holdings: pd.DataFrame, funds: Funds, settings: LookthroughSettings, notify: Notify
 ) -> pd.DataFrame:
     held = holdings.loc[
         holdings["asset_class"] == "fund", ["asset_id", "segment", "holder", "market_value", "book_value"]
@@ -77,7 +79,7 @@ def _inside_funds(
         return _uniform(held)
     contents = pd.concat([funds.open(name).assign(asset_id=name) for name in held["asset_id"].unique()])
     rows = held.merge(contents, on="asset_id")
-    _report_fund_data(rows, valuation_date, notify)
+    _report_derivatives(rows, notify)
     rows[["market_value", "book_value"]] = rows[["market_value", "book_value"]].mul(rows["weight"], axis=0)
     rows = _uniform(rows.assign(in_fund=True))
     is_bond = rows["asset_class"].isin(BOND_CLASSES)
@@ -89,11 +91,7 @@ def _inside_funds(
     return rows
 
 
-def _report_fund_data(rows: pd.DataFrame, valuation_date: date, notify: Notify) -> None:
-    if "report_date" in rows:
-        off = (pd.Timestamp(valuation_date) - rows["report_date"]).dt.days.abs() > STALE_DAYS
-        for row in rows[off].drop_duplicates("asset_id").itertuples():
-            notify(f"The positions of {row.asset_id} date from {row.report_date:%Y-%m-%d}.")
+def _report_derivatives(rows: pd.DataFrame, notify: Notify) -> None:
     for name in rows.loc[rows["asset_class"] == "derivative", "asset_id"].unique():
         notify(f"{name} holds derivatives. Their market value is shocked; their underlying exposure is not.")
 
@@ -138,10 +136,12 @@ def exposure_table(
     settings: LookthroughSettings,
     notify: Notify,
 ) -> pd.DataFrame:
+    reach = Reach(holdings, positions, breakdowns)
+    refuse(maturity_problems(holdings, valuation_date) + reach.problems)
     funds = Funds(positions, breakdowns, settings)
     parts = [
         _direct(holdings, valuation_date),
-        _inside_funds(holdings, funds, valuation_date, settings, notify),
+        _inside_funds(holdings, funds, settings, notify),
     ]
-    funds.report_unused(notify)
+    reach.report(valuation_date, STALE_DAYS, notify)
     return _classified(pd.concat(parts, ignore_index=True), valuation_date)

@@ -3,7 +3,14 @@
 import pandas as pd
 
 from climate_orsa.classifications.countries import REPORTING_CURRENCY
-from climate_orsa.errors import Notify, problems_at, refuse
+from climate_orsa.errors import Notify, refuse
+from climate_orsa.models.lookthrough.reach import (
+    half_breakdowns,
+    inner_funds,
+    self_holdings,
+    unused_notice,
+    weight_problems,
+)
 from climate_orsa.settings import LookthroughSettings
 
 _REGION_CURRENCY = {"FR": REPORTING_CURRENCY, "RoEU": REPORTING_CURRENCY, "US": "USD", "RoW": "XXX"}
@@ -12,18 +19,8 @@ PEERS = pd.DataFrame({"asset_class": ["fund"], "weight": [1.0]})
 
 
 def _scaled(rows: pd.DataFrame, keys: list[str], tolerance: float) -> pd.DataFrame:
-    total = rows.groupby(keys)["weight"].transform("sum")
-    refuse(
-        problems_at(
-            rows.assign(total=total)[abs(total - 1) > tolerance + 1e-12].drop_duplicates(keys),
-            "weight",
-            lambda row: (
-                f"the weights of {' by '.join(getattr(row, key) for key in keys)} add up to {row.total:.6g}, "
-                "not 1. Write them as decimals and list everything, cash included."
-            ),
-        )
-    )
-    return rows.assign(weight=rows["weight"] / total)
+    refuse(weight_problems(rows, keys, tolerance))
+    return rows.assign(weight=rows["weight"] / rows.groupby(keys)["weight"].transform("sum"))
 
 
 def _crossed(breakdown: pd.DataFrame) -> pd.DataFrame:
@@ -33,8 +30,7 @@ def _crossed(breakdown: pd.DataFrame) -> pd.DataFrame:
         for name in ("region", "gics_sector")
     )
     if regions.empty or sectors.empty:
-        cause = "needs a breakdown both by region and by gics_sector."
-        refuse(problems_at(breakdown.head(1), "dimension", lambda row: f"{row.fund_id} {cause}"))
+        refuse(half_breakdowns(breakdown))
     cells = regions.merge(sectors, how="cross")
     return cells[["region", "gics_sector"]].assign(
         asset_class="equity",
@@ -63,7 +59,7 @@ class Funds:
 
     def report_unused(self, notify: Notify) -> None:
         if unused := sorted((self._positions.keys() | self._breakdowns.keys()) - self._opened.keys()):
-            notify(f"These funds have look-through data but are not in holdings: {', '.join(unused)}.")
+            notify(unused_notice(unused))
 
     def _contents(self, fund_id: str, chain: tuple[str, ...]) -> pd.DataFrame:
         positions, breakdown = self._positions.get(fund_id), self._breakdowns.get(fund_id)
@@ -78,14 +74,8 @@ class Funds:
             cells = _crossed(breakdown)
             cells["weight"] *= positions.loc[equity, "weight"].sum()
             positions = pd.concat([positions[~equity], cells], ignore_index=True)
-        nested = positions[(positions["asset_class"] == "fund") & positions["instrument_id"].notna()]
-        refuse(
-            problems_at(
-                nested[nested["instrument_id"].isin(chain)],
-                "instrument_id",
-                lambda row: f"a fund holds itself: {' > '.join((*chain, row.instrument_id))}.",
-            )
-        )
+        nested = inner_funds(positions)
+        refuse(self_holdings(nested, chain))
         inner = [
             self.open(row.instrument_id, chain).pipe(
                 lambda rows, w=row.weight: rows.assign(weight=rows["weight"] * w)

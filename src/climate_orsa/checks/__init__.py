@@ -1,0 +1,1 @@
+"""Checks across a quarter's input tables, for `orsa check`. They run no valuation."""

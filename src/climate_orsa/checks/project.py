@@ -1,0 +1,41 @@
+"""Everything that is wrong with a quarter's settings and tables, found in one pass."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from climate_orsa.checks.insurer import check_insurer, exposures_of
+from climate_orsa.checks.quarter import Quarter
+from climate_orsa.checks.scenarios import check_scenarios
+from climate_orsa.checks.studies import check_studies
+from climate_orsa.errors import InputError, Problem
+from climate_orsa.readers.folders import SETTINGS_FILE, InputFolders
+from climate_orsa.readers.settings import usable_settings
+
+
+class Findings(NamedTuple):
+    quarter: str
+    files: int
+    problems: list[Problem]
+    """Each would stop a run."""
+    notices: list[str]
+    unchecked: list[str]
+    """What cannot be checked until a problem is mended."""
+
+
+def check_project(root: Path, quarter: str | None = None, overrides: Sequence[str] = ()) -> Findings:
+    """For the latest quarter, unless one is named. Nothing is written."""
+    if not (root / SETTINGS_FILE).is_file():
+        raise InputError(f"{root} is not a project: it has no {SETTINGS_FILE}. Make one with `orsa init`.")
+    folders = InputFolders(root)
+    quarter = folders.chosen(quarter)
+    files = [root / SETTINGS_FILE, root / "inputs" / quarter / SETTINGS_FILE]
+    settings, mistakes = usable_settings(root, files, overrides)
+    inputs = Quarter(folders, quarter, settings)
+    check_scenarios(inputs)
+    exposures = exposures_of(inputs)
+    check_insurer(inputs, exposures)
+    check_studies(inputs, exposures)
+    problems = sorted(dict.fromkeys(inputs.problems), key=lambda item: (item.file or "~", item.row or 0))
+    notices, unchecked = (list(dict.fromkeys(texts)) for texts in (inputs.notices, inputs.unchecked))
+    return Findings(quarter, inputs.files, mistakes + problems, notices, unchecked)

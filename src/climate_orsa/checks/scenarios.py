@@ -1,0 +1,170 @@
+"""Whether the scenario tables agree with each other, and reach over the projection."""
+
+import pandas as pd
+
+from climate_orsa.checks.quarter import Quarter
+from climate_orsa.classifications.countries import REGIONS
+from climate_orsa.errors import Problem, refuse, suggestion
+from climate_orsa.models.board.descriptions import available_scenarios, described_scenarios
+from climate_orsa.models.climate.catalogue import require_years, scenario_catalogue
+from climate_orsa.models.climate.liabilities import ASSUMPTIONS
+from climate_orsa.models.climate.ngfs import choose_runs, deviations
+from climate_orsa.models.climate.rates import liquid_rates
+from climate_orsa.models.climate.shocks import Shocks
+from climate_orsa.models.curves.market import market_curve
+from climate_orsa.models.inflation.overlay import check_updates, window
+from climate_orsa.models.projection.strategy import Strategy
+from climate_orsa.models.timeline import CENTRAL
+from climate_orsa.parameters import board_rules, eiopa_equity_shocks
+from climate_orsa.readers.gaps import PATHS
+
+_OVERLAYS = ("scenario_shocks", "scenario_liabilities")
+
+
+def _ngfs_runs(quarter: Quarter) -> pd.DataFrame:
+    return choose_runs(quarter.table("ngfs"), quarter.settings.ngfs, quarter.notify)
+
+
+def _catalogue(quarter: Quarter, others: list[pd.DataFrame], wanted: list[str] | None = None) -> pd.DataFrame:
+    overlays = [name for table in _OVERLAYS for name in quarter.keys(table, "scenario")["scenario"].unique()]
+    equity = quarter.keys("scenario_equity", "scenario").drop_duplicates("scenario")
+    return scenario_catalogue(equity, others, _ngfs_runs(quarter), wanted, overlays)
+
+
+def _projected(quarter: Quarter, rows: pd.DataFrame) -> pd.DataFrame:
+    wanted = quarter.settings.projection.scenarios
+    return rows if wanted is None else rows[rows["scenario"].isin([CENTRAL, *wanted])]
+
+
+def _check_names(quarter: Quarter) -> None:
+    settings = quarter.settings.projection
+    with quarter.checking("the names of scenarios"):
+        tables = ("scenario_rates", "scenario_macro", "scenario_spreads")
+        _catalogue(quarter, [quarter.rows(table, "scenario") for table in tables])
+    with quarter.checking("the names of scenarios"):
+        every = list(_catalogue(quarter, [])["scenario"])
+        Strategy(quarter.rows("strategy"), settings.cycle_years).check_scenarios(every)
+    with quarter.checking("the names of scenarios"):
+        scenarios = _catalogue(quarter, [], settings.scenarios)
+        stressed, shocks = list(scenarios["scenario"][1:]), quarter.keys("scenario_shocks", "scenario")
+        choices = {
+            "projection.severity": (settings.severity, stressed),
+            "projection.shock_multiple": (settings.shock_multiple, shocks["scenario"].unique()),
+            "inflation.recalibrate": (
+                quarter.settings.inflation.recalibrate,
+                [CENTRAL, *quarter.keys("scenario_macro", "scenario")["scenario"].unique()],
+            ),
+        }
+        quarter.problems += (
+            Problem(f"'{name}' is not a scenario that this applies to.{suggestion(name, known)}", column=key)
+            for key, (names, known) in choices.items()
+            for name in names or ()
+            if name not in known
+        )
+        available = available_scenarios(quarter.keys("scenario_equity"), quarter.table("ngfs"))
+        descriptions = quarter.rows("scenario_descriptions", "scenario")
+        described_scenarios(scenarios, descriptions, available, board_rules(), quarter.notify)
+
+
+def _check_years(quarter: Quarter) -> None:
+    start, end = quarter.timeline.times[[0, -1]]
+    for table, path, first in (
+        ("scenario_equity", PATHS["scenario_equity"], start),
+        ("scenario_rates", ["scenario"], None),
+        ("scenario_spreads", PATHS["scenario_spreads"], None),
+        ("scenario_macro", ["scenario"], None),
+    ):
+        with quarter.checking(f"the years of {table}"):
+            require_years(_projected(quarter, quarter.keys(table, "scenario", "year")), path, first, end)
+    for assumption in ASSUMPTIONS:
+        with quarter.checking("the years of scenario_liabilities"):
+            rows = quarter.groups("scenario_liabilities", "scenario").dropna(subset=assumption)
+            require_years(_projected(quarter, rows), ["scenario"], None, end)
+    if outside := set(quarter.settings.analysis.years or ()) - set(quarter.timeline.years):
+        quarter.notify(f"analysis.years: {min(outside)} is not projected, so --analysis will be refused.")
+
+
+def _check_inflation(quarter: Quarter) -> None:
+    """A path must start in the first year, unless the updates are laid over it."""
+    macro, updates = (
+        quarter.keys("scenario_macro", "scenario", "year"),
+        quarter.keys("inflation_updates", "year", "kind"),
+    )
+    timeline, chosen = quarter.timeline, quarter.settings.inflation.recalibrate
+    if chosen and updates.empty:
+        cause = "there is no inflation_updates table. Add it, or remove the setting."
+        quarter.problems.append(Problem(cause, column="inflation.recalibrate"))
+    names = [CENTRAL, *macro["scenario"].unique()] if chosen is None else chosen
+    updated = _projected(quarter, pd.DataFrame({"scenario": [] if updates.empty else names}))["scenario"]
+    with quarter.checking("the years of scenario_macro"):
+        as_given = _projected(quarter, macro[~macro["scenario"].isin(updated)])
+        require_years(as_given, ["scenario"], timeline.times[0] + 1, timeline.times[-1])
+    if len(updated):
+        check_updates(
+            updates.astype({"year": int}), window(macro, updates, timeline), timeline, quarter.notify
+        )
+
+
+def _check_equity(quarter: Quarter) -> None:
+    rows = _projected(quarter, quarter.keys("scenario_equity", *PATHS["scenario_equity"]))
+    sectors, paths = rows["sector"].unique(), set(rows[PATHS["scenario_equity"]].itertuples(index=False))
+    refuse(
+        Problem(
+            f"'{row.scenario}' has no path for {sector} in {region}. Add it: each has the same sectors.",
+            row.source_file,
+            column="sector",
+        )
+        for row in rows.drop_duplicates("scenario").itertuples()
+        for region in REGIONS
+        for sector in sectors
+        if (row.scenario, region, sector) not in paths
+    )
+
+
+def _check_shocks(quarter: Quarter) -> None:
+    rows, timeline = (
+        _projected(quarter, quarter.rows("scenario_shocks", "scenario", "year", "size")),
+        quarter.timeline,
+    )
+    with quarter.checking("the years of shocks"):
+        Shocks(rows, rows, timeline)
+    if len(late := rows[rows["year"] > timeline.end_year]):
+        quarter.notify(
+            f"scenario_shocks: {len(late)} rows are after projection.end_year, and have no effect."
+        )
+    equity = _projected(quarter, quarter.keys("scenario_equity", "sector"))
+    sectors = (eiopa_equity_shocks() if equity.empty else equity)[["sector"]].drop_duplicates()
+    indices = sectors.assign(scenario=CENTRAL, region=REGIONS[0], year=timeline.end_year, index=1.0)
+    Shocks(rows[rows["year"] > timeline.years[0]], rows, timeline).equity(indices)
+
+
+def _check_ngfs(quarter: Quarter) -> None:
+    for _, run in _projected(quarter, _ngfs_runs(quarter)).groupby("scenario", sort=False):
+        with quarter.checking("ngfs"):
+            deviations(run, quarter.timeline, quarter.settings.ngfs, quarter.notify)
+
+
+def _check_rates(quarter: Quarter) -> None:
+    settings, rates = (
+        quarter.settings.curve,
+        _projected(quarter, quarter.groups("scenario_rates", "scenario")),
+    )
+    market = market_curve(quarter.table("risk_free_curve"), settings, quarter.notify)
+    for name, rows in rates.groupby("scenario"):
+        with quarter.checking("scenario_rates"):
+            scenario = pd.DataFrame({"scenario": [name], "source": "tables"})
+            liquid_rates(scenario, rows, rows, market, quarter.timeline, settings, quarter.notify)
+
+
+def check_scenarios(quarter: Quarter) -> None:
+    for what, check in {
+        "the names of scenarios": _check_names,
+        "the years of scenarios": _check_years,
+        "inflation_updates": _check_inflation,
+        "the sectors of scenario_equity": _check_equity,
+        "the sectors of shocks": _check_shocks,
+        "the paths of ngfs": _check_ngfs,
+        "the maturities of scenario_rates": _check_rates,
+    }.items():
+        with quarter.checking(what):
+            check(quarter)
