@@ -163,6 +163,10 @@ def block_at(sheet: Sheet, position: int) -> Block:
     for problem in problems:
         del body[problem.row or 0]
     refuse(() if body else problems)
+    if beside := [number for number, row in body.items() if len(row) > width and filled(row[width:])]:
+        notices += (
+            f"{sheet.file}, row {beside[0]}: the cells to the right of the last header are not used.",
+        )
     rows = [row if len(row) == width else (*row[:width], *[""] * (width - len(row))) for row in body.values()]
     cells = pd.DataFrame(rows, list(body), dtype=object)
     skipped = sum(map(bool, titles)) + len(used) - len(numbers)

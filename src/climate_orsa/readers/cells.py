@@ -24,6 +24,7 @@ from climate_orsa.readers.conventions import (
     shown_mark,
     shown_order,
 )
+from climate_orsa.readers.text import FALLBACK_ENCODING
 from climate_orsa.settings import ReadingSettings
 
 Facts = Mapping[str, Any]
@@ -35,6 +36,8 @@ A reader may add `labels` to translate, more `blanks` in lower case, and a `powe
 _NO_VALUE = frozenset({"na", "n/a", "null", "nan"})
 """Blank in any column but text and countries, where NA is a name or Namibia."""
 _NESTED = object()
+_MISDECODED = re.compile(r"Ã[\xa0-\xbf\u0178\u2030]|\xe2\u201a\xac")
+"""An accented letter or the euro sign in UTF-8, as it looks in Windows-1252."""
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 _BOOLEANS = dict.fromkeys(["true", "yes", "y", "1", "vrai", "oui", "wahr", "ja"], True)
 _BOOLEANS |= dict.fromkeys(["false", "no", "n", "0", "faux", "non", "falsch", "nein"], False)
@@ -83,6 +86,8 @@ def _text(cell: Any, text: str, spellings: Mapping[str, str], facts: Facts) -> s
     """A choice in its proper spelling. Anything else is left for the schema to judge."""
     if _ROUNDED.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= 1e15):
         raise ValueError(f"'{text}' has lost digits as a spreadsheet's number. Store the column as text.")
+    if facts.get("encoding") == FALLBACK_ENCODING and _MISDECODED.search(text):
+        raise ValueError(f"'{text}' is UTF-8 in a file that is not. Save the whole file as UTF-8.")
     if not spellings:
         return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     if facts.get("gics") and header_key(text) not in spellings:
@@ -201,7 +206,9 @@ def parse_cells(
     mark, parsed = _decimal_mark(block, columns, settings), {}
     problems, rows = [*block.problems, *_merged(block, columns)], block.cells.index
     for place, facts in columns.items():
-        values, causes = _column(_cells(block, place), facts, mark, settings)
+        values, causes = _column(
+            _cells(block, place), {**facts, "encoding": block.sheet.encoding}, mark, settings
+        )
         parsed[place] = pd.Series(values, rows, dtype=object)
         problems += (
             Problem(cause, block.sheet.file, row, block.header[place])

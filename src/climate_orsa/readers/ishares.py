@@ -111,12 +111,9 @@ def read_ishares(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading 
     )
     # The stated weights have two decimals, so that small lines are zero and the total is not 100.
     value = rows["market_value"].astype(float)
-    weight = value / value.sum()
-    if (
-        not problems
-        and abs((stated := rows["weight"].astype(float).sum()) - (100 * weight).round(2).sum())
-        > WEIGHT_TOLERANCE
-    ):
+    weight, stated = value / value.sum(), rows["weight"].astype(float).sum()
+    stated *= 100 if abs(stated - 1) < 1e-3 else 1  # Cells with a % sign or format.
+    if not problems and abs(stated - (100 * weight).round(2).sum()) > WEIGHT_TOLERANCE:
         cause = (
             f"the weights add up to {stated:.4g}%, so lines are missing or repeated. Download the file again."
         )

@@ -85,6 +85,8 @@ def _death_rates(
     ages, alive, file = parsed[age], parsed[list(places)], block.sheet.file
     cause = "the ages must follow each other. Give each once, with one table for each sex."
     refuse(Problem(cause, file, row, block.header[age]) for row in ages.index[1:][ages.diff().iloc[1:] != 1])
+    cause = "this column has no survivors. Fill it, or remove it."
+    refuse(Problem(cause, file, block.header_row, block.header[at]) for at in places if not alive[at].any())
     started = (alive > 0).cummax().shift(fill_value=False)
     rising = started & (alive > alive.shift().fillna(0)) | (alive < 0)
     cause = "survivors cannot be negative, or rise with age. Correct them; give death rates by sex and age."

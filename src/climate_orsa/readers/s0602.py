@@ -36,7 +36,7 @@ def _code(header: str) -> str:
 
 def _option(text: str) -> str:
     """The number of an entry in a closed list, which may be written '1 - Not a participation'."""
-    match = re.match(r"(\d)[ab]?(?:\s*[-\u2013\u2014]\s*\D|$)", text)
+    match = re.match(r"(\d)(?:[ab]|[.,]0)?(?:\s*[-\u2013\u2014]\s*\D|$)", text)
     return match[1] if match else header_key(text)
 
 
@@ -160,12 +160,14 @@ def read_s0602(sheets: Sequence[Sheet], settings: ReadingSettings) -> Reading | 
         )
     if "nominal" in coded and (bonds["currency"] != "EUR").any():
         notices.append(f"{file}: the par amounts of bonds in other currencies are taken to be in euros.")
-    if not problems:
-        portfolios = parsed[[extra[code] for code in _PORTFOLIO if code in extra]]
-        whole = _added_up(rows, pd.Series([repr(row[1:]) for row in portfolios.itertuples()], rows.index))
-        if len(whole) < len(rows):
-            notices.append(f"{file}: {len(rows) - len(whole)} rows are added to the same asset's first row.")
-        rows = whole
+    is_faulty = rows.index.isin([problem.row for problem in problems])
+    portfolios = parsed.loc[~is_faulty, [extra[code] for code in _PORTFOLIO if code in extra]]
+    whole = _added_up(
+        rows[~is_faulty], pd.Series([repr(row[1:]) for row in portfolios.itertuples()], portfolios.index)
+    )
+    if added := len(portfolios) - len(whole):
+        notices.append(f"{file}: {added} rows are added to the same asset's first row.")
+    rows = pd.concat([whole, rows[is_faulty]]).sort_index()
     return Reading(
         rows, f"S.06.02 column codes; {describe(block)}", reading.headers, tuple(notices), problems
     )

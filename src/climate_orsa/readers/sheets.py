@@ -50,5 +50,6 @@ def read_sheets(file: str, data: bytes) -> list[Sheet]:
     try:
         return [_ONE_SHEET[suffix](file, data)] if suffix in _ONE_SHEET else list(workbook_sheets(file, data))
     except _DAMAGED as error:
-        cause = f"this is not a readable {suffix} file ({error}). Save it again, without a password."
+        remedy = "Export it again." if suffix in _ONE_SHEET else "Save it again in Excel, with no password."
+        cause = f"this is not a readable {suffix} file ({error}). {remedy}"
         raise InputError(Problem(cause, file)) from error

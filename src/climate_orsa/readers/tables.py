@@ -41,6 +41,7 @@ _PUBLISHED: dict[str, list[Callable[[Sequence[Sheet], ReadingSettings], Reading 
     "stock_returns": [read_prices],
 }
 SAME_RATE = 1e-5
+_PLACEHOLDERS = ("n/a", "n.a.", "null", "nan", "none", "-")
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,14 @@ def _failures(rows: pd.DataFrame, name: str, reading: Reading) -> Iterator[Probl
             yield Problem(cause, files.iat[place], row, header)
 
 
+def _placeholders(rows: pd.DataFrame, name: str, file: str) -> Iterator[str]:
+    """Bonds whose company_id is N/A would count as one issuer's."""
+    for column, declared in INPUTS[name].columns.items():
+        if column.endswith("_id") and facts(declared)["presence"] == "optional" and column in rows:
+            for text in (text for text in rows[column].dropna().unique() if text.casefold() in _PLACEHOLDERS):
+                yield f"{file}, {column}: '{text}' is read as a name. Empty the cells if there is none."
+
+
 def _recognised(name: str, file: str, data: bytes, settings: ReadingSettings) -> Reading:
     sheets = read_sheets(file, data)
     published = (reader(sheets, settings) for reader in _PUBLISHED.get(name, ()))
@@ -83,7 +92,7 @@ def _recognised(name: str, file: str, data: bytes, settings: ReadingSettings) ->
         sheets[0].encoding == FALLBACK_ENCODING
     )
     rows = reading.rows.assign(source_file=file, source_row=reading.rows.index)
-    notices = tuple(map(printable, guessed + reading.notices))
+    notices = tuple(map(printable, (*guessed, *reading.notices, *_placeholders(rows, name, file))))
     return replace(reading, rows=conformed(rows, TABLES[name], blanks=True), notices=notices)
 
 

@@ -69,9 +69,11 @@ def delimited(file: str, data: bytes) -> Sheet:
         limits.CELLS.check(lines + cells, file)
 
     def checked_lines() -> Iterator[str]:
-        for line in opened(data, encoding):
+        stream = opened(data, encoding)
+        while line := stream.readline(limits.LINE.most + 1):
             if len(line) > limits.COLUMNS.most:
                 limits.COLUMNS.check(line.count(delimiter), file)
+                limits.LINE.check(len(line), file)
             yield line.rstrip("\x1a")
 
     rows: list[tuple[str, ...]] = []

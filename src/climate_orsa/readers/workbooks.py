@@ -25,6 +25,8 @@ NOT_CALCULATED = "#NOT CALCULATED"
 
 _PIECE = 1 << 22
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*\s)?r=["']([A-Z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:>|\s(?!r=|[^>]*\sr=))")
+_ROW_OR_CELL = re.compile(rb"""<(?:\w+:)?(?:(row)\b(?:[^>]*\sr=["'](\d{1,10}))?|c[\s>/])""")
 _ERROR = re.compile(rb"""\st=["']e["']""")
 _NO_RESULT = re.compile(
     rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<v></v>|</(?:\w+:)?c>)"
@@ -39,6 +41,23 @@ class _Survey:
     height: int = 0
     width: int = 0
     errors: dict[Corner, str] = field(default_factory=dict)
+    row: int = 0
+    cells_in_row: int = 0
+
+    def measure(self, xml: bytes) -> None:
+        """The next piece of the sheet. A cell that gives no address follows the one before it."""
+        if filled := _FILLED.findall(xml):
+            columns, rows = map(set, zip(*filled, strict=True))
+            self.width, self.height = (
+                max(self.width, *map(_column, columns)),
+                max(self.height, *map(int, rows)),
+            )
+        for is_row, number in _ROW_OR_CELL.findall(xml) if _UNPLACED.search(xml) else ():
+            if is_row:
+                self.row, self.cells_in_row = int(number or self.row + 1), 0
+            else:
+                self.cells_in_row += 1
+                self.width, self.height = max(self.width, self.cells_in_row), max(self.height, self.row)
 
 
 def _column(letters: bytes) -> int:
@@ -90,10 +109,7 @@ def _survey_xlsx(file: str, data: bytes) -> dict[str, _Survey]:
         for name, part in parts.items():
             survey = surveys[name] = _Survey()
             for xml in _whole_cells(archive, part):
-                if filled := _FILLED.findall(xml):
-                    columns, rows = map(set, zip(*filled, strict=True))
-                    survey.width = max(survey.width, *map(_column, columns))
-                    survey.height = max(survey.height, *map(int, rows))
+                survey.measure(xml)
                 _check_size(surveys, file)
                 survey.errors.update(_errors(xml, file))
     return surveys

@@ -52,7 +52,8 @@ def _explained(error: SchemaError, frame: pd.DataFrame, schema: pa.DataFrameSche
         yield from (Failure(row, name, "is blank. Fill it in.") for row in frame.index[frame[name].isna()])
     elif reason == SchemaErrorReason.DUPLICATES:
         key = list(schema.unique or ())
-        for row, *values in frame.loc[frame.duplicated(key), key].itertuples():
+        named = frame[[name for name in key if not schema.columns[name].nullable]].notna().all(axis=1)
+        for row, *values in frame.loc[frame.duplicated(key) & named, key].itertuples():
             repeated = ", ".join(_shown(value) for value in values if not pd.isna(value))
             yield Failure(
                 row, key[0], f"{repeated} appears twice. There may be one row for each {' and '.join(key)}."
