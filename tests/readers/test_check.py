@@ -108,6 +108,7 @@ def test_the_holdings_are_checked_against_the_strategy_and_the_contracts(lean):
     edit(lean, "holdings", lambda rows: rows[rows["asset_class"] != "property"])
     assert "action: holdings has none of this class" in orsa("check", lean, status=2).stderr
     edit(lean, "holdings", lambda rows: rows[rows["segment"] == "euro"])
+    put(lean, "holdings", 2, maturity_date="2024-06-15")
     assert "Unit-linked assets in holdings are 0" in orsa("check", lean, status=2).stderr
 
 

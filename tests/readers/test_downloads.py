@@ -166,7 +166,7 @@ def test_a_file_that_is_not_enough_is_refused_with_the_reason(shared_data, table
     ],
 )
 def test_the_equity_studies_files_keep_every_value(read, shared_data, table, name, ours, theirs):
-    expected = pd.read_csv(shared_data / name, float_precision="round_trip")[theirs]
+    expected = pd.read_csv(shared_data / name, dtype=str)[theirs].map(float)
     assert read(table, name).rows[ours].tolist() == expected.tolist()
 
 

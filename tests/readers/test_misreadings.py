@@ -210,3 +210,10 @@ def test_a_file_name_stays_text_and_a_looping_link_is_refused(tmp_path):
 def test_a_placeholder_that_would_join_issuers_is_reported():
     (notice,) = reading("holdings", f"{HOLDING};company_id\nE;equity;euro;1;1;EUR;FR;N/A").notices
     assert notice.startswith("a.csv, company_id: 'N/A' is read as a name.")
+
+
+def test_cells_formatted_as_percent_are_not_divided_again():
+    book, units = xlsx([["maturity", "spot_rate"], [1, 0.021]]), {"risk_free_curve": {"spot_rate": "percent"}}
+    assert "remove reading.units.risk_free_curve.spot_rate" in refusal(
+        "risk_free_curve", book, "a.xlsx", units=units
+    )

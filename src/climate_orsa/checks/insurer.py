@@ -4,6 +4,7 @@ import pandas as pd
 
 from climate_orsa.checks.quarter import Blocked, Quarter
 from climate_orsa.errors import InputError, Problem, refuse
+from climate_orsa.models.alm.company import match_unit_linked
 from climate_orsa.models.alm.policies import check_behaviour
 from climate_orsa.models.curves.market import market_curve
 from climate_orsa.models.lookthrough.exposures import STALE_DAYS, exposure_table, maturity_problems
@@ -55,6 +56,16 @@ def exposures_of(quarter: Quarter) -> pd.DataFrame | None:
     return None
 
 
+def _check_units(quarter: Quarter) -> None:
+    """Opening a fund keeps its value, so this need not wait for the look-through."""
+    holdings = quarter.keys("holdings", "segment", "market_value")
+    points, tolerance = (
+        quarter.keys("model_points", "unit_linked_reserve"),
+        quarter.settings.alm.unit_linked_tolerance,
+    )
+    match_unit_linked(holdings, points, tolerance, quarter.notify)
+
+
 def _check_balance(quarter: Quarter, exposures: pd.DataFrame | None) -> None:
     settings, notify = quarter.settings, quarter.notify
     curve = market_curve(quarter.table("risk_free_curve"), settings.curve, notify).basic.curve
@@ -88,5 +99,7 @@ def _check_adjustment(quarter: Quarter) -> None:
 def check_insurer(quarter: Quarter, exposures: pd.DataFrame | None) -> None:
     _check_contracts(quarter)
     _check_adjustment(quarter)
+    with quarter.checking("unit-linked assets against their reserves"):
+        _check_units(quarter)
     with quarter.checking("the opening balance sheet, and the strategy against it"):
         _check_balance(quarter, exposures)

@@ -153,12 +153,11 @@ def _in_our_units(
     """`cells` has each column as it was written, row for row."""
     table, verdicts = str(schema.name), {}
     for name, written in cells.items():
-        if "measure" in (known := facts(schema.columns[name])) and not settings.unit_of(table, name):
+        if "measure" in (known := facts(schema.columns[name])):
             signed = pd.Series([isinstance(cell, str) and "%" in cell for cell in written], dtype=bool)
             header = own if isinstance(own := reading.headers[name], str) else name
-            verdicts[name] = units.judged(
-                units.Column(block, table, name, header, known, reading.rows, signed)
-            )
+            column = units.Column(block, table, name, header, known, reading.rows, signed)
+            verdicts[name] = units.judged(column, settings.unit_of(table, name))
     return replace(
         reading,
         rows=reading.rows.assign(**{name: verdict.values.to_numpy() for name, verdict in verdicts.items()}),

@@ -35,7 +35,7 @@ class Judged(NamedTuple):
 
 
 class Column(NamedTuple):
-    """A column of numbers for which no unit is set, by the rows that the user sees."""
+    """A column of numbers, by the rows that the user sees."""
 
     block: Block
     table: str
@@ -65,8 +65,16 @@ class Column(NamedTuple):
         return bool(values.dropna().between(*self.facts["limits"]).all() and values.abs().max() >= least)
 
 
-def judged(column: Column) -> Judged:
+def judged(column: Column, unit: Unit | None) -> Judged:
+    """`unit` is the one that is set for the column, and has been applied."""
     values = column.rows[column.name].astype(float)
+    if unit:
+        if unit != "decimal" and 0 < values.abs().max() < column.facts.get("usual", (0,))[0]:
+            return column.refused(
+                f"in {unit}, no value is above {100 * values.abs().max():.3g}%. A workbook stores a cell that "
+                f"shows 2.5% as 0.025: for such cells, remove {column.setting}."
+            )
+        return Judged(values)
     if column.facts["measure"] != "rate":
         return _amounts(column, values)
     bare = values[~column.signed.to_numpy()]
