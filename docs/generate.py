@@ -6,6 +6,10 @@ from pathlib import Path
 
 import pandera.pandas as pa
 
+from climate_orsa.models.lookthrough.reach import DEEPEST, MOST_EXPOSURES
+from climate_orsa.readers.downloads import DOWNLOADS
+from climate_orsa.readers.limits import LIMITS
+from climate_orsa.readers.plain import names_of
 from climate_orsa.settings import Settings
 from climate_orsa.tables import INPUTS, OUTPUTS
 from climate_orsa.tables.columns import facts
@@ -25,8 +29,9 @@ def _values(column: pa.Column) -> str:
     return str(known["kind"]) + (f", {known['bounds']}" if known.get("bounds", "finite") != "finite" else "")
 
 
-def _meaning(column: pa.Column) -> str:
-    aliases = ", ".join(f"`{alias}`" for alias in facts(column).get("aliases", ()))
+def _meaning(name: str, schema: pa.DataFrameSchema) -> str:
+    column = schema.columns[name]
+    aliases = ", ".join(f"`{alias}`" for alias in names_of(name, schema)[1:])
     return str(column.description) + (f" Also read under {aliases}." if aliases else "")
 
 
@@ -35,9 +40,29 @@ def _introduction(name: str, schema: pa.DataFrameSchema) -> str:
     return f"## {name}\n\n{schema.description}{key}"
 
 
+def _limits() -> Iterator[list[str]]:
+    yield from ([f"{limit.most:,}", limit.of] for limit in LIMITS)
+    yield [f"{DEEPEST}", "funds one inside the other"]
+    yield [f"{MOST_EXPOSURES:,}", "positions once every fund is opened"]
+    for section, values in Settings():
+        for name, field in type(values).model_fields.items():
+            if name in ("paths", "horizon", "end_year"):
+                most = next(bound.le for bound in field.metadata if hasattr(bound, "le"))
+                yield [str(most) if name == "end_year" else f"{most:,}", f"for `{section}.{name}`"]
+
+
 def inputs() -> Iterator[str]:
     yield "# Input tables"
-    yield "[Your own data](own-data.md) says where files go and which formats are read."
+    yield "[Your own data](own-data.md) says where files go, [File formats](formats.md) how they are read."
+    yield "## Downloads"
+    yield "These go untouched into the folder named after their table."
+    yield _grid(
+        ["Table", "File", "From", "Notes"],
+        ([f"[{item.table}](#{item.table})", *item[1:]] for item in DOWNLOADS),
+    )
+    yield "## Limits"
+    yield "Anything larger is refused before it is loaded."
+    yield _grid(["At most", "Of"], _limits())
     for name, schema in INPUTS.items():
         across = " Years may also run across the columns." if "by_year" in facts(schema) else ""
         yield (
@@ -46,7 +71,7 @@ def inputs() -> Iterator[str]:
         yield _grid(
             ["Column", "Needed", "Values", "Meaning"],
             (
-                [f"`{label}`", _PRESENCE[facts(column)["presence"]], _values(column), _meaning(column)]
+                [f"`{label}`", _PRESENCE[facts(column)["presence"]], _values(column), _meaning(label, schema)]
                 for label, column in schema.columns.items()
             ),
         )

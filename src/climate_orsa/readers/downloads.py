@@ -1,0 +1,90 @@
+"""The published files that are read untouched, and where each comes from. The input reference lists them."""
+
+from typing import NamedTuple
+
+
+class Download(NamedTuple):
+    table: str
+    what: str
+    where: str
+    """In Markdown."""
+    notes: str
+
+
+_NGFS = "[NGFS Scenario Explorer](https://data.ene.iiasa.ac.at/ngfs/)"
+DOWNLOADS = (
+    Download(
+        "risk_free_curve",
+        "EIOPA's monthly `Term_Structures.xlsx`",
+        "[EIOPA](https://www.eiopa.europa.eu/tools-and-data/risk-free-interest-rate-term-structures_en), "
+        "in the month's zip file",
+        "Its date must be the quarter's end. Its UFR, alphas and volatility adjustment win over the "
+        "settings. A `risk_free_curve.csv` beside it must hold the same rates, or be removed",
+    ),
+    Download(
+        "swaption_vols",
+        "A calibration template with `Expiry`, `Tenor` and `Volatility (Bps)`",
+        "Your market data vendor",
+        "Expiries may be in Actual/360. Those that are not whole years, and quotes not marked `ATM`, are "
+        "left out with a notice. Its discount curve is not read",
+    ),
+    Download(
+        "ngfs",
+        "NiGEM results",
+        _NGFS,
+        "Needs equity prices, inflation, the policy rate and the long-term rate. Its scenarios join those "
+        "of the tables",
+    ),
+    Download(
+        "energy_pathways",
+        "IAMC files of integrated assessment models",
+        _NGFS,
+        "Give `gva_shares` in their regions and variables. A quarter's files win over the example's",
+    ),
+    Download(
+        "gva_shares",
+        "Gross value added at current prices, as SDMX-CSV",
+        "[Eurostat, nama_10_a64](https://ec.europa.eu/eurostat/databrowser/view/nama_10_a64/default/table)",
+        "Include the total. Needs `reading.gva_variables` and `reading.gva_regions`. Each country takes its "
+        "latest complete year",
+    ),
+    Download(
+        "fund_positions",
+        "Tripartite reports, versions 6 and 7",
+        "The fund's manager, who fills in FinDatEx's template",
+        "Add the fund to `holdings`, with field 1 as its `asset_id`",
+    ),
+    Download(
+        "fund_positions",
+        "iShares holdings as CSV, in English or German",
+        "The fund's page on the iShares site, under Holdings",
+        "The file's name less `_holdings` is the fund_id: rename it, or map it in `reading.values`. Weights "
+        "come from the market values. Bonds have no rating there, and count as unrated. "
+        "Lines are known by ticker, which need not be unique across exchanges",
+    ),
+    Download(
+        "mortality",
+        "Death rates in XTbML, such as TF and TH 00-02 (tables 1579 and 1580)",
+        "[Society of Actuaries](https://mort.soa.org/)",
+        "One file for each sex, by age alone. The table's name or the file's must tell the sex",
+    ),
+    Download(
+        "mortality",
+        "Survivors by age, such as TGF05 and TGH05",
+        "For those two, the French arrêté of 1 August 2006",
+        "The model takes one rate for each sex and age. So a table by generation needs `reading.generation` "
+        "or `reading.mortality_year`, and its other generations or years are not used",
+    ),
+    Download(
+        "market_factor",
+        "Factor files, unzipped",
+        "[Kenneth French](https://mba.tuck.dartmouth.edu/pages/faculty/ken.french/data_library.html)",
+        "Monthly or daily",
+    ),
+    Download(
+        "reference_factor",
+        "CARIMA's monthly factor",
+        "The CARIMA project, University of Augsburg",
+        "A CSV with the columns `month` and `BMG`",
+    ),
+)
