@@ -71,8 +71,8 @@ def judged(column: Column, unit: Unit | None) -> Judged:
     if unit:
         if unit != "decimal" and 0 < values.abs().max() < column.facts.get("usual", (0,))[0]:
             return column.refused(
-                f"in {unit}, no value is above {100 * values.abs().max():.3g}%. A workbook stores a cell that "
-                f"shows 2.5% as 0.025: for such cells, remove {column.setting}."
+                f"in {unit}, no value is above {100 * values.abs().max():.3g}%. A cell that "
+                f"shows 2.5% in a workbook holds 0.025: for such cells, remove {column.setting}."
             )
         return Judged(values)
     if column.facts["measure"] != "rate":
