@@ -29,6 +29,7 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/equity_studies.py
 	$(BIN)/python benchmarks/sovereigns.py
+	$(BIN)/python benchmarks/readers.py
 
 # The reference pages that come from the schemas and the settings.
 docs: $(READY)

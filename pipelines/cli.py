@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from climate_orsa.errors import InputError, Problem
 from climate_orsa.pipelines.arguments import Folder, Overrides, Quarter, Quick, TableName, plain_errors
+from climate_orsa.pipelines.check_command import check
 
 app = typer.Typer(
     help="An insurer's climate ORSA: from a quarter's files to Solvency II ratios to 2050.",
@@ -34,6 +34,9 @@ def demo(folder: Folder = Path("demo"), overrides: Overrides = None, quick: Quic
     if not (folder / "orsa.toml").exists():
         init(folder)
     run(folder, overrides=overrides, quick=quick)
+
+
+app.command()(check)
 
 
 @app.command()
@@ -94,20 +97,19 @@ def read(
 ) -> None:
     """Print how one file is understood, as CSV. Its detected format goes to standard error."""
     from climate_orsa.pipelines.display import print_csv, print_notices
-    from climate_orsa.readers.settings import load_settings
+    from climate_orsa.readers.folders import file_bytes
+    from climate_orsa.readers.output import as_text
+    from climate_orsa.readers.settings import settings_for
     from climate_orsa.readers.tables import read_file
     from climate_orsa.tables import INPUTS, require_table
 
     with plain_errors():
         require_table(table, INPUTS)
-        if not file.is_file():
-            raise InputError(Problem("there is no such file.", str(file)))
-        reading = read_file(
-            table, str(file), file.read_bytes(), load_settings(Path(), [], overrides or ()).reading
-        )
+        settings = settings_for(file, overrides or ()).reading
+        reading = read_file(table, str(file), file_bytes(file, str(file)), settings)
         print(f"{file}: {reading.format}; {len(reading.rows):,} rows.", file=sys.stderr)
         print_notices(list(reading.notices))
-        print_csv(reading.rows[list(INPUTS[table].columns)])
+        print_csv(as_text(reading.rows[list(INPUTS[table].columns)]))
 
 
 @app.command()

@@ -36,13 +36,7 @@ def dagster_home(project: Project) -> Path:
 
 def input_quarter(project: Project, quarter: str | None) -> str:
     """The quarter asked for, or the latest that has inputs."""
-    available = project.inputs.quarters()
-    quarter = quarter or max(available, default=None)
-    if quarter is None or quarter not in available:
-        listed = f"Quarters with inputs: {', '.join(available) or 'none'}."
-        raise InputError(
-            f"There is no folder inputs/{quarter or '<quarter>, such as inputs/2025Q4'}. {listed}"
-        )
+    quarter = project.inputs.chosen(quarter)
     known = QUARTERS.get_partition_keys()
     if quarter not in known:
         raise InputError(f"{quarter} is outside the quarters {known[0]} to {known[-1]}.")

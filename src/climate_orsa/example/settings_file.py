@@ -7,6 +7,14 @@ from collections.abc import Iterator
 from climate_orsa.settings import Settings
 
 _EXAMPLES = {
+    "reading.two_digit_years_from": "1990",
+    "reading.columns": '{ holdings = { asset_id = "ISIN", market_value = "Valeur" } }',
+    "reading.values": '{ holdings = { asset_class = { Action = "equity" } } }',
+    "reading.units": '{ holdings = { coupon_rate = "percent" } }',
+    "reading.generation": "1965",
+    "reading.mortality_year": "2026",
+    "reading.gva_variables": '{ "Mining and quarrying" = "Primary Energy|Fossil" }',
+    "reading.gva_regions": '{ FR = "EU 28", DE = "EU 28" }',
     "curve.alpha": "0.1",
     "alm.target_mix": "{ bonds = 0.78, equity = 0.1, property = 0.05, bond_funds = 0.01, cash = 0.06 }",
     "projection.scenarios": '["sudden", "hot_house"]',
