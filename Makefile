@@ -32,6 +32,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/whole_run.py
 	$(BIN)/python benchmarks/equity_studies.py
 	$(BIN)/python benchmarks/sovereigns.py
+	$(BIN)/python benchmarks/readers.py
 
 # The reference pages that come from the schemas and the settings.
 docs: $(READY)
