@@ -1,0 +1,1 @@
+"""What people read: the ORSA report and the workbook, from the tables of a release."""

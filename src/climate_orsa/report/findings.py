@@ -1,0 +1,367 @@
+"""The answers to a board's questions, in sentences computed from the results."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import pandas as pd
+
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.flags import STUDIES, skipped
+from climate_orsa.report.formats import POINTS, POINTS_CHANGE, euros, level, listed, named, points, ratio
+from climate_orsa.report.published import DATE, Published, where
+
+STANDARD_ERRORS = 1.96
+"""Either side of an estimate, for a 95% interval."""
+DRIVERS = {
+    "rates": "Interest rates",
+    "inflation": "Inflation",
+    "equity": "Equity",
+    "spreads": "Spreads",
+    "property": "Property",
+    "liabilities": "Liabilities",
+    "actions": "Its own actions",
+    "interaction": "Interaction",
+}
+
+
+class Finding(NamedTuple):
+    label: str
+    text: str
+
+
+class Movement(NamedTuple):
+    """The change in today's ratio. The part of own funds is at the earlier SCR."""
+
+    total: float
+    own_funds: float
+    scr: float
+
+    @classmethod
+    def between(cls, before: Published, now: Published) -> "Movement":
+        old, new = before.today, now.today
+        total, funds = (
+            new["solvency_ratio"] - old["solvency_ratio"],
+            (new["own_funds"] - old["own_funds"]) / old["scr"],
+        )
+        return cls(total, funds, total - funds)
+
+
+def lowest(positions: pd.DataFrame) -> pd.Series:
+    """The earliest, if several are equal."""
+    return positions.sort_values(["solvency_ratio", "year"], kind="stable").iloc[0]
+
+
+def below(positions: pd.DataFrame, threshold: float) -> pd.DataFrame:
+    """Earliest first."""
+    return positions[positions["solvency_ratio"] < threshold].sort_values("year", kind="stable")
+
+
+def below_mcr(positions: pd.DataFrame) -> pd.DataFrame:
+    return positions[positions["own_funds_for_mcr"] < positions["mcr"]].sort_values("year", kind="stable")
+
+
+def when(edition: Edition, position: pd.Series) -> str:
+    if position["year"] == edition.now.years[0]:
+        return "today"
+    return f"in {position['year']} under {named(position['scenario'])}"
+
+
+def shown(edition: Edition, position: pd.Series) -> str:
+    return ratio(position["solvency_ratio"], edition.floor)
+
+
+def _extent(edition: Edition, breaches: pd.DataFrame) -> str:
+    names, count = breaches["scenario"].unique(), len(edition.now.scenarios)
+    return f"under {named(names[0])}" if len(names) == 1 else f"in {len(names)} of the {count} scenarios"
+
+
+def verdict(edition: Edition) -> str:
+    """The worst thing that is true, or else that all is well."""
+    now, appetite = edition.now, edition.settings.risk_appetite
+    tests = [
+        ("Own funds are below the MCR", below_mcr(now.positions)),
+        ("Own funds are below the SCR", below(now.positions, 1)),
+    ]
+    if appetite:
+        tests.append(
+            (f"The ratio is below the risk appetite of {level(appetite)}", below(now.positions, appetite))
+        )
+    found = [(claim, rows) for claim, rows in tests if len(rows)]
+    if not found:
+        claim = (
+            f"The ratio meets the risk appetite of {level(appetite)}" if appetite else "The SCR is covered"
+        )
+        if not edition.is_projected:
+            return f"{claim} today. No later year is projected."
+        scope = ", in every scenario." if edition.climate_scenarios else ". No climate scenario is projected."
+        return f"{claim} each year to {now.years[-1]}{scope}"
+    today = [f"{claim} today." for claim, rows in found if rows["year"].iloc[0] == now.years[0]][:1]
+    claim, rows = found[0]
+    if (first := rows["year"].iloc[0]) == now.years[0]:
+        return today[0]
+    return " ".join([*today, f"{claim} {_extent(edition, rows)}, first in {first}."])
+
+
+def _today(edition: Edition) -> str:
+    today = edition.now.today
+    cover = ratio(today["own_funds_for_mcr"] / today["mcr"])
+    if today["own_funds"] < 0:
+        return (
+            f"Own funds are negative, at {euros(today['own_funds'])}, against an SCR of "
+            f"{euros(today['scr'])}."
+        )
+    return (
+        f"Own funds of {euros(today['own_funds'])} are {shown(edition, today)} of the SCR of "
+        f"{euros(today['scr'])}, under the {today['regime']} rules. The MCR ratio is {cover}."
+    )
+
+
+def _path(edition: Edition) -> str:
+    now = edition.now
+    if not edition.is_projected:
+        return "No year is projected, so the scenarios have no effect on these results."
+    ends = where(now.positions, year=now.years[-1])
+    central = (
+        f"With no climate stress the ratio reaches {shown(edition, ends.loc[now.scenarios[0]].iloc[0])} in "
+        f"{now.years[-1]}."
+    )
+    others = ends[ends["scenario"].isin(edition.climate_scenarios)].sort_values("solvency_ratio")
+    if others.empty:
+        return f"{central} No climate scenario is projected."
+    low, high = (
+        f"{shown(edition, row)} ({named(row['scenario'])})" for row in (others.iloc[0], others.iloc[-1])
+    )
+    return f"{central} " + (
+        f"The climate scenario ends at {low}."
+        if len(others) == 1
+        else f"The climate scenarios end between {low} and {high}."
+    )
+
+
+def _breaches(edition: Edition) -> str:
+    positions, low = edition.now.positions, lowest(edition.now.positions)
+    limit = "the risk appetite" if edition.settings.risk_appetite else "the SCR"
+    gap = low["solvency_ratio"] - edition.floor
+    text = f"The ratio is lowest {when(edition, low)}: {shown(edition, low)}, "
+    text += f"{points(gap)} {'below' if gap < 0 else 'above'} {limit}"
+    text += (
+        ", a gap within Monte Carlo error."
+        if abs(gap) < STANDARD_ERRORS * low["solvency_ratio_error"]
+        else "."
+    )
+    tests = {"risk appetite": below(positions, edition.floor)} if edition.settings.risk_appetite else {}
+    firsts = defaultdict[str, list[str]](list)
+    for name, rows in (tests | {"SCR": below(positions, 1), "MCR": below_mcr(positions)}).items():
+        if len(rows):
+            firsts[when(edition, rows.iloc[0])].append(name)
+    for first, names in firsts.items():
+        where_else = "there" if first == when(edition, low) != "today" else first
+        text += f" The {listed(names)} {'is' if len(names) == 1 else 'are'} first breached {where_else}."
+    if low["own_funds"] < 0:
+        text += f" At the lowest point own funds are negative: {euros(low['own_funds'])}."
+    return text
+
+
+def comparability(edition: Edition) -> list[str]:
+    """Why the two quarters may not be like for like."""
+    if not edition.before:
+        return []
+    old, new, quarter = edition.before.today, edition.now.today, edition.before.release.quarter
+    cases = {
+        f"{quarter} was under the {old['regime']} rules.": old["regime"] != new["regime"],
+        (
+            f"The binding interest shock changed from {old['interest_shock']} to {new['interest_shock']}, "
+            "which makes the SCR jump."
+        ): old["interest_shock"] != new["interest_shock"],
+        f"{quarter} was a quick run.": old["quick"] and not new["quick"],
+        f"{quarter} rests on illustrative data.": old["illustrative"] and not new["illustrative"],
+    }
+    return [reason for reason, holds in cases.items() if holds]
+
+
+def change(edition: Edition) -> str:
+    if not edition.before:
+        return "No earlier quarter has been published, so there is nothing to compare with."
+    moved, old = Movement.between(edition.before, edition.now), edition.before.today
+    direction = f"{'up' if moved.total > 0 else 'down'} {points(moved.total)} from"
+    text = (
+        f"The ratio is {'unchanged from' if POINTS(abs(moved.total)) == POINTS(0) else direction} "
+        f"{ratio(old['solvency_ratio'], edition.floor, decimals=1)} at {edition.before.release.quarter}: "
+        f"{POINTS_CHANGE(moved.own_funds)} from own funds and {POINTS_CHANGE(moved.scr)} from the SCR."
+    )
+    return " ".join([text, *comparability(edition)])
+
+
+def attributed(published: Published) -> pd.DataFrame:
+    """The change in the ratio by driver, for each attributed scenario and year."""
+    rows = published["solvency_attribution"]
+    wide = rows.pivot(index=DATE, columns="driver", values="ratio_change").reindex(columns=list(DRIVERS))
+    return wide.loc[[key for key in published.positions.index if key in wide.index]].fillna(0.0)
+
+
+def worst_attributed(published: Published, scenario: str | None = None) -> pd.Series:
+    """Of the attributed dates, the position with the lowest ratio."""
+    positions = published.positions.loc[attributed(published).index]
+    return lowest(where(positions, scenario=scenario) if scenario else positions)
+
+
+def drivers(edition: Edition) -> str:
+    now = edition.now
+    if now["solvency_attribution"].empty:
+        if not edition.climate_scenarios:
+            return "With no projected climate scenario there is no gap to explain."
+        return "Not analysed in this release. A run with --analysis adds them, and the reverse stress test."
+    worst = worst_attributed(now)
+    parts = attributed(now).loc[worst["scenario"], worst["year"]]
+    largest = parts[parts.abs().nlargest(3).index]
+    terms = [
+        f"{DRIVERS[name].lower()} ({POINTS_CHANGE(value)})"
+        for name, value in largest.items()
+        if abs(value) >= 5e-4
+    ]
+    text = (
+        f"In {worst['year']}, {named(worst['scenario'])} is {points(parts.sum())} "
+        f"{'below' if parts.sum() < 0 else 'above'} {named(now.scenarios[0])}"
+    )
+    text += f", mainly through {listed(terms)}." if terms else "."
+    if worst["interest_shock"] != now.positions.loc[(now.scenarios[0], worst["year"]), "interest_shock"]:
+        text += " The other interest shock binds there, so the gap holds a jump in the SCR."
+    return text
+
+
+def headline_findings(edition: Edition) -> list[Finding]:
+    return [
+        Finding("Today", _today(edition)),
+        Finding("The path", _path(edition)),
+        Finding("Lowest point and breaches", _breaches(edition)),
+        Finding("Since the last quarter", change(edition)),
+        Finding("Main drivers", drivers(edition)),
+    ]
+
+
+def new_rules(edition: Edition) -> str:
+    steps = where(edition.now["regime_impact"], year=edition.now.years[0])
+    if steps.empty:
+        return ""
+    old, new = steps["solvency_ratio"].iloc[[0, -1]]
+    return (
+        f"On today's balance sheet the ratio is {ratio(old, edition.floor, decimals=1)} under the "
+        f"2016 rules and {ratio(new, edition.floor, decimals=1)} under the 2027 rules: "
+        f"{POINTS_CHANGE(new - old)} points."
+    )
+
+
+def actions(edition: Edition) -> str:
+    rows = edition.now["action_impacts"]
+    if rows.empty:
+        return ""
+    effect, worst = (
+        rows["solvency_ratio"] - rows["solvency_ratio_without"],
+        rows.loc[rows["solvency_ratio_without"].idxmin()],
+    )
+    text = (
+        "At the ends of cycles, the actions move the ratio by a median of "
+        f"{POINTS_CHANGE(effect.median())} points."
+    )
+    return (
+        f"{text} Without them, the lowest ratio at those dates is "
+        f"{ratio(worst['solvency_ratio_without'], edition.floor)}, {when(edition, worst)}."
+    )
+
+
+def reverse_stress(edition: Edition) -> str:
+    rows = edition.now["reverse_stress"]
+    if rows.empty:
+        return ""
+    threshold, found = level(rows["threshold"].iloc[0]), where(rows, outcome="found")
+    if len(already := where(rows, outcome="already")):
+        return (
+            f"The ratio falls to {threshold} even with none of the {already['scaled'].iloc[0]} of "
+            f"{named(already['scenario'].iloc[0])}."
+        )
+    if found.empty:
+        return f"No scenario brings the ratio down to {threshold} at any multiple tried."
+    first = found.loc[found["multiple"].idxmin()]
+    return (
+        f"The mildest stress that brings the ratio down to {threshold} is {first['multiple']:.2f} times the "
+        f"{first['scaled']} of {named(first['scenario'])}, in {first['year']}."
+    )
+
+
+def own_need(edition: Edition) -> str:
+    rows = edition.now["own_solvency_need"]
+    if rows.empty:
+        return ""
+    if edition.now["own_need_loadings"]["value"].isna().all():
+        return "No study has run, so the own solvency need is the SCR, with nothing added for climate risk."
+    today, low = (
+        where(rows, year=edition.now.years[0]).iloc[0],
+        rows.sort_values(["own_need_ratio", "year"]).iloc[0],
+    )
+    text = (
+        f"With the studies' climate risks the need today is {euros(today['own_need'])}, "
+        f"{euros(today['own_need'] - today['scr'])} above the SCR. Own funds are "
+        f"{ratio(today['own_need_ratio'])} of it"
+    )
+    return text + (
+        f", and at worst {ratio(low['own_need_ratio'])}, {when(edition, low)}."
+        if low["year"] > today["year"]
+        else "."
+    )
+
+
+def risk_name(risk: str, kind: str) -> str:
+    return STUDIES[risk].label if kind == "study" else risk
+
+
+def materiality(edition: Edition) -> str:
+    rows = edition.now["materiality"]
+    rated = rows[rows["rated_on"] != "not_assessed"]
+    if rated.empty:
+        return "Materiality is not assessed: there is no projected climate scenario and no study."
+    material = rated[rated["material"].fillna(False)]
+    names = [named(risk) for risk in where(material, kind="scenario")["risk"]]
+    studies = [STUDIES[risk].label.lower() for risk in where(material, kind="study")["risk"]]
+    through = [
+        f"the {kind if len(some) == 1 else kinds} {listed(some, 4)}"
+        for kind, kinds, some in (("scenario", "scenarios", names), ("study of", "studies of", studies))
+        if some
+    ]
+    text = (
+        f"Climate risk is material, through {', and '.join(through)}."
+        if through
+        else "None of the climate risks assessed is material."
+    )
+    return text + (f" Not assessed: {listed(missing)}." if (missing := skipped(edition.now)) else "")
+
+
+REQUIREMENTS = {
+    "below_2_degrees": "A long-term scenario below 2°C",
+    "well_above_2_degrees": "A long-term scenario well above 2°C",
+    "long_term": "A long-term projection",
+}
+
+
+def article_45a(edition: Edition) -> str:
+    rows = edition.now["article_45a"]
+    if rows.empty:
+        return ""
+    if lacking := [f"a{REQUIREMENTS[name][1:]}" for name in rows.loc[~rows["passed"], "requirement"]]:
+        return f"The scenarios do not meet Article 45a. They lack {listed(lacking)}."
+    return (
+        "On the warming stated for them, the scenarios meet Article 45a: one stays below 2°C and one "
+        "is well above."
+    )
+
+
+def further_findings(edition: Edition) -> list[Finding]:
+    """Those that the release has the tables for."""
+    found = [
+        Finding("The 2027 rules", new_rules(edition)),
+        Finding("Management actions", actions(edition)),
+        Finding("Reverse stress test", reverse_stress(edition)),
+        Finding("Own solvency need", own_need(edition)),
+        Finding("Materiality", materiality(edition) if len(edition.now["materiality"]) else ""),
+        Finding("Article 45a", article_45a(edition)),
+    ]
+    return [finding for finding in found if finding.text]

@@ -1,0 +1,57 @@
+"""What a reader must know before trusting any number."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from climate_orsa.report.checks import check_results
+from climate_orsa.report.formats import listed, named
+from climate_orsa.report.published import Published
+
+
+class Study(NamedTuple):
+    label: str
+    table: str
+    """Empty if the study was skipped."""
+
+
+STUDIES = {
+    "carbon_factor": Study("Carbon factor", "carbon_shocks"),
+    "jumps": Study("Jump risk", "jump_var"),
+    "sovereigns": Study("Sovereign bonds", "sovereign_impacts"),
+    "sectors": Study("Valuation by sector", "best_estimates"),
+}
+
+
+class Flag(NamedTuple):
+    label: str
+    """Our own words, never a user's: it also goes into the margin of every printed page."""
+    text: str
+
+
+def skipped(published: Published) -> list[str]:
+    return [study.label.lower() for study in STUDIES.values() if published[study.table].empty]
+
+
+def flags(published: Published) -> Iterator[Flag]:
+    if published.today["illustrative"]:
+        yield Flag("Illustrative data", "These results rest on made-up data. Do not act on them.")
+    if published.today["quick"]:
+        yield Flag(
+            "Quick run", f"{published.today['paths']:,} paths in each valuation are too few for a decision."
+        )
+    if studies := skipped(published):
+        yield Flag("Studies skipped", f"The own solvency need and materiality leave out: {listed(studies)}.")
+    if failed := [result.name for result in check_results(published) if result.failed]:
+        yield Flag("Checks failed", f"See the checks at the end: {listed(failed)}.")
+    scaled = {
+        name
+        for key in ("projection.severity", "projection.shock_multiple")
+        for name, multiple in (published.setting(key) or {}).items()
+        if multiple != 1
+    }
+    if scaled:
+        yield Flag(
+            "Scenarios scaled",
+            f"The ratios of {listed(map(named, sorted(scaled)), 3)} are those of a multiple of the scenario. "
+            "The charts of markets and funds are not scaled.",
+        )

@@ -1,0 +1,133 @@
+"""The workbook's tables: which there are, and the number format of each column."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.published import Published, where
+from climate_orsa.report.sheets import EUROS, NUMBER, PERCENT, POINTS, RATE, YEAR
+from climate_orsa.report.statements import statements
+from climate_orsa.tables import TABLES
+
+_AS_STORED = {
+    "solvency": EUROS,
+    "scr_modules": EUROS,
+    "accounts": EUROS,
+    "regime_impact": EUROS,
+    "action_impacts": EUROS,
+    "solvency_attribution": EUROS,
+    "reverse_stress": NUMBER,
+    "own_solvency_need": EUROS,
+    "materiality": EUROS,
+    "article_45a": "0.00",
+    "lookthrough_coverage": EUROS,
+    "sector_betas": NUMBER,
+    "carbon_shocks": PERCENT,
+    "jump_var": "0.00%",
+    "sovereign_holder_impacts": EUROS,
+    "best_estimates": EUROS,
+}
+"""With the format of the columns that the patterns below do not match."""
+_BY_NAME = {
+    r".*_ratio(_without)?|threshold|(.*_)?share|credit_spread_sensitivity": PERCENT,
+    r"ratio_change": POINTS,
+    r"solvency_ratio_error|.*_adjustment|credited_rate|leakage|impact": RATE,
+    r"equity_scale|uplift|alpha|beta_.*": NUMBER,
+}
+
+
+class Listing(NamedTuple):
+    name: str
+    description: str
+    frame: pd.DataFrame
+    numbers: list[str]
+    keys: int = 1
+    """Columns that stay in view."""
+
+
+def _number_format(column: pd.Series, usual: str) -> str:
+    if pd.api.types.is_integer_dtype(column):
+        return YEAR
+    if not pd.api.types.is_float_dtype(column):
+        return ""
+    return next(
+        (number for pattern, number in _BY_NAME.items() if re.fullmatch(pattern, str(column.name))), usual
+    )
+
+
+def _by_year(
+    name: str, description: str, rows: pd.DataFrame, keys: list[str], value: str, number: str
+) -> Listing:
+    wide = rows.pivot(index=keys, columns="year", values=value)
+    frame = rows[keys].drop_duplicates().join(wide, on=keys)
+    return Listing(name, description, frame, [""] * len(keys) + [number] * len(wide.columns), len(keys))
+
+
+def _projected(now: Published) -> Listing:
+    cells = [
+        ((statement.code, line.code, column, line.label), values)
+        for statement in statements(now)
+        for line in statement.lines
+        if not line.is_ratio
+        for column, values in line.cells.items()
+    ]
+    wide = [(key, values.unstack().reindex(columns=now.years)) for key, values in cells]
+    rows = [[name, *key, *values.loc[name]] for name in now.scenarios for key, values in wide]
+    frame = pd.DataFrame(rows, columns=["scenario", "template", "row", "column", "label", *now.years])
+    description = (
+        "The amounts of the four layouts for every scenario and year, in euros. Funds are looked "
+        "through: R0100 holds all equity and participations, and R0180 the bonds inside funds."
+    )
+    return Listing("QRT by year", description, frame, [""] * 5 + [EUROS] * len(now.years), 5)
+
+
+def listings(edition: Edition) -> Iterator[Listing]:
+    """A table of a study that was skipped has no rows."""
+    now = edition.now
+    yield _projected(now)
+    for name, usual in _AS_STORED.items():
+        numbers = [_number_format(now[name][column], usual) for column in now[name]]
+        yield Listing(name, str(TABLES[name].description), now[name], numbers, 2)
+    description = "Each fund's value in euros, as held today, with income reinvested."
+    yield _by_year(
+        "fund_values", description, now["fund_values"], ["scenario", "fund_id", "method"], "value", EUROS
+    )
+    yield _by_year(
+        "inflation_curves",
+        "Inflation over the year to each date.",
+        now["inflation_curves"],
+        ["scenario"],
+        "inflation",
+        RATE,
+    )
+    curves = where(now["yield_curves"], scenario=now.scenarios[0], year=now.years[0])
+    frame = curves.pivot(index="maturity", columns="kind", values="spot_rate")[
+        curves["kind"].unique()
+    ].reset_index()
+    yield Listing(
+        "Curves today",
+        "Annually compounded zero rates at the valuation date.",
+        frame,
+        [YEAR] + [RATE] * (frame.shape[1] - 1),
+    )
+    values = now.release.settings | {"report": edition.settings.model_dump()}
+    settings = [
+        (f"{section}.{name}", json.dumps(value, ensure_ascii=False))
+        for section in values
+        for name, value in values[section].items()
+    ]
+    for name, description, rows, columns in (
+        (
+            "notices",
+            "Every fallback, proxy and warning behind the release.",
+            now.notices,
+            ["stage", "notice"],
+        ),
+        ("Settings", "Every setting, as JSON.", settings, ["setting", "value"]),
+        ("Input files", "Every input file, with its hash.", now.files, ["table", "file", "sha256"]),
+    ):
+        yield Listing(name, description, pd.DataFrame(rows, columns=columns), [""] * len(columns))

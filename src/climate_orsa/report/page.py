@@ -1,0 +1,88 @@
+"""report.html: the sections in one file, with the chart library inside it."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from climate_orsa.report import findings
+from climate_orsa.report.blocks import Block, Chart, Section, Table
+from climate_orsa.report.charts import FONT
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.files import TEMPLATES
+from climate_orsa.report.flags import flags
+from climate_orsa.report.sections import (
+    basis,
+    capital,
+    carbon,
+    change,
+    drivers,
+    funds,
+    jumps,
+    lineage,
+    markets,
+    materiality,
+    need,
+    quality,
+    sovereigns,
+    summary,
+    valuation,
+)
+
+_SECTIONS = (
+    change.section,
+    capital.section,
+    drivers.section,
+    need.section,
+    markets.section,
+    funds.section,
+    carbon.section,
+    jumps.section,
+    sovereigns.section,
+    valuation.best_estimates,
+    valuation.martingales,
+    materiality.section,
+    quality.section,
+    basis.section,
+    lineage.section,
+)
+
+
+def sections(edition: Edition) -> list[Section]:
+    """Those that the release has something for."""
+    return [section for build in _SECTIONS if (section := build(edition))]
+
+
+def _rows(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Half-width blocks in pairs, so that a printed page breaks between rows."""
+    rows: list[list[Block]] = []
+    for half, some in groupby(blocks, lambda block: isinstance(block, Chart | Table) and block.half):
+        run, size = list(some), 2 if half else 1
+        rows += [run[start : start + size] for start in range(0, len(run), size)]
+    return rows
+
+
+def page(edition: Edition) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    return environment.get_template("page.html").render(
+        edition=edition,
+        flags=list(flags(edition.now)),
+        verdict=findings.verdict(edition),
+        tiles=summary.tiles(edition),
+        path_chart=summary.path_chart(edition),
+        findings=findings.headline_findings(edition),
+        further_findings=findings.further_findings(edition),
+        scenario_table=summary.scenario_table(edition),
+        sections=sections(edition),
+        rows=_rows,
+        font=FONT,
+        plotly=get_plotlyjs(),
+    )

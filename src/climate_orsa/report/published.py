@@ -1,0 +1,112 @@
+"""The tables of one release, whichever version of the code made it."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climate_orsa.models.timeline import CENTRAL
+from climate_orsa.store.objects import Store
+from climate_orsa.store.records import Manifest, Release
+from climate_orsa.tables import TABLES
+from climate_orsa.tables.validation import conformed
+
+DATE = ["scenario", "year"]
+
+
+def where(frame: pd.DataFrame, **values: object) -> pd.DataFrame:
+    """The rows whose columns have these values."""
+    for column, value in values.items():
+        frame = frame[frame[column] == value]
+    return frame
+
+
+class Published:
+    """`published["solvency"]` is a table. One that the release lacks is empty, and a column blank."""
+
+    def __init__(self, store: Store, release: Release) -> None:
+        self._store, self.release = store, release
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self._frames:
+            self._frames[table] = self._read(table)
+        return self._frames[table]
+
+    def _read(self, table: str) -> pd.DataFrame:
+        made_by, schema = self._made_by.get(table), TABLES[table]
+        frame = self._store.frame(made_by.tables[table]) if made_by else pd.DataFrame()
+        return conformed(frame, schema, blanks=not set(schema.columns) <= set(frame))
+
+    @cached_property
+    def manifests(self) -> list[Manifest]:
+        return [self._store.manifest(fingerprint) for fingerprint in self.release.manifests]
+
+    @cached_property
+    def _made_by(self) -> dict[str, Manifest]:
+        return {table: manifest for manifest in self.manifests for table in manifest.tables}
+
+    def notices_of(self, table: str) -> list[str]:
+        return self._made_by[table].notices if table in self._made_by else []
+
+    @cached_property
+    def notices(self) -> list[tuple[str, str]]:
+        """Each with the stage that gave it."""
+        staged = [(item.recipe.stage, notice) for item in self.manifests for notice in item.notices]
+        return [*(("release", notice) for notice in self.release.notices), *sorted(staged)]
+
+    @cached_property
+    def files(self) -> list[tuple[str, str, str]]:
+        """Each input file: its table, its path and its SHA-256."""
+        return sorted(
+            (item.recipe.stage, *file) for item in self.manifests for file in item.recipe.files.items()
+        )
+
+    def setting(self, key: str) -> Any:
+        """None if it is unset, or newer than the release."""
+        section, name = key.split(".")
+        return self.release.settings.get(section, {}).get(name)
+
+    def by_date(self, table: str, key: str, value: str) -> pd.DataFrame:
+        """A column for each `key`, and a row for each of `positions`."""
+        wide = self[table].pivot(index=DATE, columns=key, values=value)
+        return wide.reindex(pd.MultiIndex.from_frame(self["solvency"][DATE]))
+
+    @cached_property
+    def gross(self) -> pd.DataFrame:
+        return self.by_date("scr_modules", "module", "gross")
+
+    @cached_property
+    def net(self) -> pd.DataFrame:
+        return self.by_date("scr_modules", "module", "net")
+
+    @cached_property
+    def positions(self) -> pd.DataFrame:
+        """`solvency`, indexed by scenario and year, with what an older release implies but does not state."""
+        rows = self["solvency"].set_index(DATE, drop=False).rename_axis([None, None])
+        rise = (self.net["interest_up"] - self.net["interest_down"]).to_numpy()
+        rise = np.where(rise == 0, self.gross["interest_up"] - self.gross["interest_down"], rise)
+        implied = pd.Series(np.where(rise >= 0, "up", "down"), rows.index)
+        return rows.fillna({"reinsurance": 0.0, "reinsurance_share": 0.0, "interest_shock": implied})
+
+    @cached_property
+    def scenarios(self) -> list[str]:
+        """`central` first."""
+        return sorted(self["solvency"]["scenario"].unique(), key=lambda name: name != CENTRAL)
+
+    @cached_property
+    def years(self) -> list[int]:
+        return sorted(map(int, self["solvency"]["year"].unique()))
+
+    @property
+    def opening(self) -> tuple[str, int]:
+        """The key of the valuation date, which all scenarios share."""
+        return self.scenarios[0], self.years[0]
+
+    @cached_property
+    def today(self) -> pd.Series:
+        return self.positions.loc[self.opening]
+
+    def path(self, scenario: str) -> pd.DataFrame:
+        return where(self.positions, scenario=scenario)

@@ -1,0 +1,97 @@
+"""The change since the last published quarter."""
+
+from climate_orsa.report import charts, findings
+from climate_orsa.report.blocks import Block, Cell, Chart, Row, Section, Table, Text
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.formats import BLANK, MILLIONS, MILLIONS_CHANGE, PERCENT, POINTS_CHANGE, listed
+from climate_orsa.report.published import Published
+from climate_orsa.report.sections.shared import ratio_cell, scenario_cell
+
+FIGURES = {
+    "assets": "Investments and receivables",
+    "best_estimate": "Best estimate",
+    "risk_margin": "Risk margin",
+    "own_funds": "Eligible own funds",
+    "scr": "SCR",
+    "mcr": "MCR",
+}
+_MODULES = {
+    "market": "Market risk, net",
+    "life": "Life risk, net",
+    "lac_dt": "Loss absorption by deferred tax",
+}
+
+
+def section(edition: Edition) -> Section | None:
+    if not (before := edition.before):
+        return None
+    now, quarter, moved = edition.now, before.release.quarter, findings.Movement.between(before, edition.now)
+    steps = [(quarter, before.today["solvency_ratio"]), ("Own funds", moved.own_funds), ("SCR", moved.scr)]
+    steps.append((edition.quarter, now.today["solvency_ratio"]))
+    bridge = charts.waterfall(
+        steps, (0, 3), charts.Axis("Solvency ratio (%), and changes in points", PERCENT), POINTS_CHANGE
+    )
+    bridge["layout"]["height"] = 260
+    blocks: list[Block] = [
+        Chart(
+            "From one ratio to the other",
+            bridge,
+            note="The change in own funds is taken at the earlier SCR.",
+            half=True,
+        ),
+        _figures(edition, before),
+    ]
+    if edition.is_projected and len(before.years) > 1:
+        blocks.append(_lowest_points(edition, before))
+    blocks.append(Text(_what_changed(now, before)))
+    return Section("change", f"Since {quarter}", findings.change(edition), blocks)
+
+
+def _figures(edition: Edition, before: Published) -> Table:
+    def row(label: str, old: float, new: float, *, part: bool = False) -> Row:
+        return Row([label, MILLIONS(old), MILLIONS(new), MILLIONS_CHANGE(new - old)], "part" if part else "")
+
+    now = edition.now
+    rows = [row(label, before.today[name], now.today[name]) for name, label in FIGURES.items()]
+    old, new = (item.net.loc[item.opening] for item in (before, now))
+    rows[-1:-1] = [row(label, old[name], new[name], part=True) for name, label in _MODULES.items()]
+    return Table(
+        "Main figures", ["€ million", before.release.quarter, edition.quarter, "Change"], rows, half=True
+    )
+
+
+def _lowest_points(edition: Edition, before: Published) -> Table:
+    rows = []
+    for name in edition.now.scenarios:
+        new = findings.lowest(edition.now.path(name))
+        cells: list[str | Cell] = [ratio_cell(edition, new["solvency_ratio"]), str(new["year"])]
+        if name in before.scenarios:
+            old = findings.lowest(before.path(name))
+            change = POINTS_CHANGE(new["solvency_ratio"] - old["solvency_ratio"])
+            cells = [ratio_cell(edition, old["solvency_ratio"]), str(old["year"]), *cells, change]
+        else:
+            cells = ["not projected", BLANK, *cells, BLANK]
+        rows.append(Row([scenario_cell(edition, name), *cells]))
+    quarter, ends = before.release.quarter, (before.years[-1], edition.now.years[-1])
+    note = f"{quarter} was projected to {ends[0]}, and {edition.quarter} to {ends[1]}." * (ends[0] != ends[1])
+    headers = ["Scenario", f"At {quarter}", "Year", f"At {edition.quarter}", "Year", "Change (points)"]
+    return Table("Lowest ratio of each scenario", headers, rows, note)
+
+
+def _what_changed(now: Published, before: Published) -> str:
+    """Only settings that both releases have: a newer one is a change of code."""
+    keys = [
+        f"{section}.{name}"
+        for section, values in before.release.settings.items()
+        for name, value in values.items()
+        if section not in ("compute", "report")
+        and now.release.settings.get(section, {}).get(name, value) != value
+    ]
+    text = f"The comparison is with release {before.release.number}. "
+    text += f"These settings differ: {listed(keys, 12)}." if keys else "No setting differs."
+    same_code = now.manifests[0].recipe.code == before.manifests[0].recipe.code
+    return (
+        text
+        if same_code
+        else f"{text} It was computed by other code, so part of the change may come from the model."
+    )

@@ -1,0 +1,68 @@
+"""The own solvency need: the SCR aggregated again with the studies' climate risks."""
+
+import pandas as pd
+
+from climate_orsa.report import charts, findings
+from climate_orsa.report.blocks import Block, Chart, Row, Section, Table
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.flags import STUDIES
+from climate_orsa.report.formats import MILLIONS, MILLIONS_CHANGE, RATIO, euros
+from climate_orsa.report.published import where
+from climate_orsa.report.sections.shared import line_chart, scenario_series
+
+_EFFECTS = {
+    "carbon_factor": "Equity shock with the carbon factor over without",
+    "jumps": "One-year value at risk with jumps over without",
+    "sovereigns": "Worst loss on government bonds, before profit sharing",
+}
+
+
+def section(edition: Edition) -> Section | None:
+    needs = edition.now["own_solvency_need"]
+    if needs.empty:
+        return None
+    today = where(needs, year=edition.now.years[0]).iloc[0]
+    names = {
+        "scr": "SCR",
+        "equity_addition": "Equity climate risk",
+        "sovereign_addition": "Sovereign climate risk",
+        "own_need": "Own solvency need",
+    }
+    steps = [(label, today[name]) for name, label in names.items()]
+    figure = charts.waterfall(
+        steps, (0, 3), charts.Axis("€ million", MILLIONS), MILLIONS_CHANGE, rise_is_bad=True
+    )
+    figure["layout"]["height"] = 295
+    note = "The need is the insurer's own view, not a regulatory figure."
+    blocks: list[Block] = [Chart("From the SCR to the own need today", figure, note=note, half=True)]
+    if edition.is_projected:
+        series, axis = (
+            scenario_series(edition, needs, "own_need_ratio"),
+            charts.Axis("Own funds over the need (%)", RATIO),
+        )
+        cover = line_chart("Cover of the own need", series, charts.YEAR, axis, rangemode="tozero")
+        charts.rule(cover.figure, 1, "Own need 100%", axis, above=False)
+        blocks.append(cover)
+    rows = [
+        Row(
+            [
+                STUDIES[row.study].label,
+                _EFFECTS[row.study],
+                row.basis if row.study == "sovereigns" else row.basis.replace("_", " "),
+                _loading(row.study, row.value),
+            ]
+        )
+        for row in edition.now["own_need_loadings"].itertuples()
+    ]
+    note = (
+        "The two equity studies measure the same risk, so only the larger scales the equity module, "
+        "and never down."
+    )
+    blocks.append(Table("What each study contributes", ["Study", "Measure", "Basis", "Value"], rows, note, 3))
+    return Section("need", "Own solvency need", findings.own_need(edition), blocks)
+
+
+def _loading(study: str, value: float) -> str:
+    if pd.isna(value):
+        return "skipped"
+    return euros(value) if study == "sovereigns" else f"{value:.3f} times"

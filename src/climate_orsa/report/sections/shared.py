@@ -1,0 +1,56 @@
+"""What several sections draw in the same way."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from climate_orsa.report import charts
+from climate_orsa.report.blocks import Cell, Chart, Section, Text, Tone
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.flags import STUDIES
+from climate_orsa.report.formats import RATIO, ratio
+from climate_orsa.report.published import where
+
+SOLVENCY_RATIO = charts.Axis("Own funds over the SCR (%)", RATIO)
+
+
+def scenario_cell(edition: Edition, name: str) -> Cell:
+    return Cell(name, stroke=edition.strokes.get(name))
+
+
+def ratio_tone(edition: Edition, value: float) -> Tone:
+    return "bad" if value < 1 else "warning" if value < edition.floor else ""
+
+
+def ratio_cell(edition: Edition, value: float) -> Cell:
+    return Cell(ratio(value, edition.floor, decimals=1), ratio_tone(edition, value))
+
+
+def scenario_series(
+    edition: Edition, rows: pd.DataFrame, column: str, at: str = "year"
+) -> list[charts.Series]:
+    paths = {name: where(rows, scenario=name).sort_values(at) for name in edition.now.scenarios}
+    return [
+        charts.Series(name, edition.strokes[name], path[column], path[at])
+        for name, path in paths.items()
+        if len(path)
+    ]
+
+
+def line_chart(
+    title: str, series: Sequence[charts.Series], x: charts.Axis, y: charts.Axis, note: str = "", **y_axis: Any
+) -> Chart:
+    return Chart(title, charts.lines(series, x, y, **y_axis), charts.legend(series), note, half=True)
+
+
+def skipped_section(edition: Edition, study: str) -> Section | None:
+    """What stands in for a study that has not run."""
+    label, table = STUDIES[study]
+    if len(edition.now[table]):
+        return None
+    reasons = [
+        notice.partition(": ")[2] for notice in edition.now.notices_of(table) if notice.startswith("Skipped")
+    ]
+    reason = f": {reasons[0]}" if reasons else "."
+    return Section(study, label, "", [Text(f"This study was skipped{reason}", tone="warning")])

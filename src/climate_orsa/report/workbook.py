@@ -1,0 +1,197 @@
+"""results.xlsx: a summary, the QRT layouts at the valuation date, and the main tables."""
+
+import io
+from collections.abc import Sequence
+from datetime import datetime
+
+import xlsxwriter
+
+from climate_orsa.report import findings
+from climate_orsa.report.edition import Edition
+from climate_orsa.report.flags import flags
+from climate_orsa.report.listings import Listing, listings
+from climate_orsa.report.sections.change import FIGURES
+from climate_orsa.report.sheets import CHANGE, EUROS, PERCENT, POINTS, YEAR, Book, Sheet
+from climate_orsa.report.statements import Statement, statements
+
+_DASHES = {
+    "solid": "solid",
+    "dash": "dash",
+    "dot": "round_dot",
+    "dashdot": "dash_dot",
+    "longdash": "long_dash",
+}
+
+
+def workbook(edition: Edition) -> bytes:
+    buffer, release = io.BytesIO(), edition.now.release
+    layouts, tables = statements(edition.now, as_held=True), list(listings(edition))
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as file:
+        file.set_properties(
+            {"title": f"Climate ORSA {edition.quarter}", "created": datetime.fromisoformat(release.published)}
+        )
+        book = Book(
+            file, ". ".join([f"Climate ORSA {edition.quarter}", *(flag.label for flag in flags(edition.now))])
+        )
+        _summary(book, edition)
+        _contents(book, edition, layouts, tables)
+        _ratios(book, edition)
+        for statement in layouts:
+            _layout(book, edition, statement)
+        for table in tables:
+            if len(table.frame):
+                book.sheet(table.name, _widths(table)).table(table.frame, table.numbers, table.keys)
+    return buffer.getvalue()
+
+
+def _widths(table: Listing) -> list[int]:
+    def width(name: str, number: str) -> int:
+        longest = (
+            table.frame[name].astype(str).str.len().fillna(0).max()
+            if not number
+            else 14
+            if number == EUROS
+            else 8
+        )
+        return int(min(max(longest, len(str(name)) + 3) + 2, 120 if len(table.numbers) <= 3 else 44))
+
+    return [width(name, number) for name, number in zip(table.frame, table.numbers, strict=True)]
+
+
+def _titled(book: Book, edition: Edition, name: str, title: str, widths: Sequence[float]) -> Sheet:
+    sheet = book.sheet(name, widths)
+    sheet.worksheet.hide_gridlines(2)
+    sheet.prose(title, "title")
+    about = [
+        edition.settings.insurer,
+        edition.valuation_date,
+        f"release {edition.now.release.number}",
+        "amounts in euros",
+    ]
+    sheet.prose(", ".join(filter(None, about)), "note")
+    for flag in flags(edition.now):
+        sheet.prose(f"{flag.label}. {flag.text}", "flag")
+    sheet.skip()
+    return sheet
+
+
+def _summary(book: Book, edition: Edition) -> None:
+    now, before = edition.now, edition.before
+    sheet = _titled(book, edition, "Summary", f"Climate ORSA {edition.quarter}", [34, *[19] * 5])
+    sheet.prose(findings.verdict(edition), label="Conclusion")
+    for finding in [*findings.headline_findings(edition), *findings.further_findings(edition)]:
+        sheet.prose(finding.text, label=finding.label)
+    sheet.skip()
+    sheet.add(
+        ["At the valuation date", edition.quarter, *([before.release.quarter, "Change"] if before else [])],
+        ["", *[YEAR] * 3],
+        "header",
+    )
+    for name, label in (FIGURES | {"solvency_ratio": "Solvency ratio"}).items():
+        earlier = [before.today[name], now.today[name] - before.today[name]] if before else []
+        is_ratio = name == "solvency_ratio"
+        numbers = ["", PERCENT, PERCENT, POINTS] if is_ratio else ["", EUROS, EUROS, CHANGE]
+        sheet.add([label, now.today[name], *earlier], numbers, "total" if is_ratio else "")
+    sheet.add(["Its Monte Carlo standard error", now.today["solvency_ratio_error"]], ["", PERCENT])
+    sheet.add(["Risk appetite", edition.settings.risk_appetite or "not set"], ["", PERCENT])
+    sheet.skip()
+    numbers = ["", PERCENT, YEAR, YEAR, YEAR, PERCENT]
+    headers = [
+        "Scenario",
+        "Lowest ratio",
+        "Year",
+        "First below appetite",
+        "First below the SCR",
+        f"Ratio in {now.years[-1]}",
+    ]
+    sheet.add(headers, numbers, "header")
+    for name in now.scenarios:
+        path, low = now.path(name), findings.lowest(now.path(name))
+        breaches = [
+            next(iter(findings.below(path, level)["year"]), "none") if level else "not set"
+            for level in (edition.settings.risk_appetite, 1)
+        ]
+        sheet.add(
+            [name, low["solvency_ratio"], low["year"], *breaches, path["solvency_ratio"].iloc[-1]], numbers
+        )
+
+
+def _contents(book: Book, edition: Edition, layouts: Sequence[Statement], tables: Sequence[Listing]) -> None:
+    sheet = _titled(book, edition, "Contents", "Contents", [28, 70, 60])
+    sheet.prose("The solvency ratio by year and scenario.", label="Ratios")
+    for statement in layouts:
+        sheet.prose(
+            f"{statement.title} at the valuation date, under the template's codes.", label=statement.code
+        )
+    for table in tables:
+        sheet.prose(
+            table.description if len(table.frame) else "Left out: this release has no rows for it.",
+            label=table.name,
+        )
+
+
+def _ratios(book: Book, edition: Edition) -> None:
+    now, ratios = edition.now, edition.now.positions["solvency_ratio"]
+    sheet = book.sheet("Ratios", [8, *[16] * len(now.scenarios)])
+    numbers = [YEAR, *[PERCENT] * len(now.scenarios)]
+    sheet.add(["Year", *now.scenarios], numbers, "header")
+    for year in now.years:
+        sheet.add([year, *(ratios[name, year] for name in now.scenarios)], numbers)
+    sheet.worksheet.freeze_panes(1, 1)
+    last, breach = (
+        len(now.years),
+        book.workbook.add_format({"bold": True, "font_color": "#A3170B", "bg_color": "#FDE3DF"}),
+    )
+    sheet.worksheet.conditional_format(
+        1,
+        1,
+        last,
+        len(now.scenarios),
+        {"type": "cell", "criteria": "<", "value": edition.floor, "format": breach},
+    )
+    if not edition.is_projected:
+        return
+    chart = book.workbook.add_chart({"type": "line"})
+    for column, stroke in enumerate(edition.strokes.values(), 1):
+        line = {"color": stroke.colour, "dash_type": _DASHES[stroke.dash], "width": 1.75}
+        cells = {
+            "name": ["Ratios", 0, column],
+            "categories": ["Ratios", 1, 0, last, 0],
+            "values": ["Ratios", 1, column, last, column],
+        }
+        chart.add_series(cells | {"line": line})
+    chart.set_title({"name": "Solvency ratio", "name_font": {"size": 13}})
+    chart.set_x_axis({"name": "Year", "label_position": "low"})
+    chart.set_y_axis(
+        {
+            "name": "Own funds over the SCR (%)",
+            "num_format": "0%",
+            "major_gridlines": {"visible": True, "line": {"color": "#E4E9ED"}},
+        }
+    )
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 760, "height": 440})
+    sheet.worksheet.insert_chart(1, len(now.scenarios) + 2, chart)
+
+
+def _layout(book: Book, edition: Edition, statement: Statement) -> None:
+    count = len(statement.columns)
+    sheet = _titled(
+        book, edition, statement.code, f"{statement.code} {statement.title}", [46, 9, *[19] * count]
+    )
+    sheet.add(["", "", *statement.columns.values()], ["", "", *[EUROS] * count], "header")
+    sheet.add(["", "", *statement.columns], ["", "", *[EUROS] * count], "header")
+    for line in statement.lines:
+        values = [
+            line.cells[code].loc[edition.now.opening] if code in line.cells else None
+            for code in statement.columns
+        ]
+        sheet.add(
+            [line.label, line.code, *values],
+            ["", "", *[PERCENT if line.is_ratio else EUROS] * count],
+            line.style,
+        )
+    sheet.skip()
+    sheet.prose(
+        f"{statement.note} Rows that the model does not compute are left out. This is not a filing.", "note"
+    )
