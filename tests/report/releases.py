@@ -20,6 +20,10 @@ SETTINGS = ReportSettings(insurer="<i>Mutual</i>", risk_appetite=APPETITE)
 OPTIONS = (
     f"--quarter={QUARTER}",
     *SHORT,
+    "--set=valuation.paths=100",
+    "--set=valuation.horizon=25",
+    "--set=valuation.leakage_limit=0.05",
+    "--set=sectors.horizon=5",
     "--set=projection.cycle_years=1",
     f"--set=projection.scenarios=['sudden', '{RUIN}']",
     f"--set=report.risk_appetite={APPETITE}",
@@ -31,7 +35,7 @@ OPTIONS = (
 
 
 def run_awkward_example(root):
-    """A quarter of the business is reinsured from 2027."""
+    """A quarter of the business is reinsured from 2027. Slow inputs that the report does not need are cut."""
     for path in [*root.glob("inputs/*/holdings.csv"), *root.glob("inputs/*/fund_*.csv")]:
         path.write_text(
             re.sub("|".join(FUNDS), lambda found: FUNDS[found[0]], path.read_text("utf-8")), "utf-8"
@@ -41,6 +45,10 @@ def run_awkward_example(root):
         pd.concat([pd.read_csv(path), claims]).to_csv(path, index=False)
     for path in root.glob("inputs/*/strategy.csv"):
         path.write_text(f"cycle,action,value\n2,reinsurance_share,{CEDED}\n")
+    for path in root.glob("inputs/*/inflation_updates.csv"):
+        path.unlink()
+    for path in root.glob("inputs/*/stock_returns.csv"):
+        pd.read_csv(path).query("'2019' < date < '2023'").to_csv(path, index=False)
     orsa("run", root, *OPTIONS, "--analysis")
 
 

@@ -155,6 +155,7 @@ def test_one_scenario_or_no_projected_year_claims_nothing_about_climate(copy, ke
     report = edition(copy)
     assert findings.verdict(report).endswith(ending)
     assert answers(report)["Main drivers"] == "With no projected climate scenario there is no gap to explain."
+    assert "climate scenarios" in findings.materiality(report).partition("Not assessed:")[2]
     titles = [block.title for section in sections(report) for block in section.blocks]
     assert "Balance sheet" in titles
     assert [title for title in titles if "central" in title and "balance sheet" not in title] == []

@@ -19,6 +19,8 @@ from climate_orsa.report.palette import DEEP, DIVERGING, GRID, INK, LOSS, MUTED,
 
 Spec = dict[str, Any]
 FONT = "Inter, 'Segoe UI', 'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
+FEW = 8
+"""Up to this many points on a line, each is marked."""
 _SYMBOLS = ("circle", "diamond", "square")
 
 
@@ -123,14 +125,14 @@ def lines(series: Sequence[Series], x: Axis, y: Axis, height: int = 270, **y_axi
         line = {
             "x": at,
             "y": _scaled(values, y),
-            "mode": "lines" if len(at) > 3 else "lines+markers",
+            "mode": "lines" if len(at) > FEW else "lines+markers",
             "line": {"color": item.stroke.colour, "dash": item.stroke.dash, "width": width},
             "hovertemplate": f"%{{fullData.name}}<br>{_hover('x', x)}: {_hover('y', y)}<extra></extra>",
         }
         strokes.append(trace | line)
-    few_years = x == YEAR and max(np.size(item.at) for item in series) < 9
     across = _axis(x, showgrid=False, zeroline=False, ticks="outside", tickcolor=GRID)
-    across["dtick"] = 1 if few_years else None
+    if x == YEAR and len(years := np.unique(np.concatenate([_scaled(item.at, x) for item in series]))) <= FEW:
+        across["tickvals"] = years.tolist()
     return _figure([*bands, *strokes], across, _axis(y, **y_axis), height)
 
 
@@ -172,7 +174,9 @@ def point_at(figure: Spec, year: int, value: float, label: str, y: Axis) -> None
     years = figure["data"][0]["x"]
     side = {min(years): "left", max(years): "right"}.get(year, "center")
     place = {"x": year, "y": value * y.unit.scale, "xanchor": side, "yanchor": "top", "showarrow": False}
-    figure["layout"].setdefault("annotations", []).append(place | {"text": f"<b>{_label(label)}</b>"})
+    figure["layout"].setdefault("annotations", []).append(
+        place | {"yshift": -3, "text": f"<b>{_label(label)}</b>"}
+    )
 
 
 def bars(

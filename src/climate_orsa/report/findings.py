@@ -210,7 +210,9 @@ def drivers(edition: Edition) -> str:
     if now["solvency_attribution"].empty:
         if not edition.climate_scenarios:
             return "With no projected climate scenario there is no gap to explain."
-        return "Not analysed in this release. A run with --analysis adds them, and the reverse stress test."
+        return (
+            "The drivers of each scenario are not analysed in this release. A run with --analysis adds them."
+        )
     worst = worst_attributed(now)
     parts = attributed(now).loc[worst["scenario"], worst["year"]]
     largest = parts[parts.abs().nlargest(3).index]
@@ -293,7 +295,10 @@ def own_need(edition: Edition) -> str:
     if rows.empty:
         return ""
     if edition.now["own_need_loadings"]["value"].isna().all():
-        return "No study has run, so the own solvency need is the SCR, with nothing added for climate risk."
+        return (
+            "The carbon, jump and sovereign studies were skipped, so the own solvency need is the SCR, "
+            "with nothing added for climate risk."
+        )
     today, low = (
         where(rows, year=edition.now.years[0]).iloc[0],
         rows.sort_values(["own_need_ratio", "year"]).iloc[0],
@@ -314,8 +319,14 @@ def risk_name(risk: str, kind: str) -> str:
     return STUDIES[risk].label if kind == "study" else risk
 
 
-def materiality(edition: Edition) -> str:
+def assessed_risks(edition: Edition) -> pd.DataFrame:
+    """With no projected year a scenario loses nothing, which is no evidence that it is harmless."""
     rows = edition.now["materiality"]
+    return rows if edition.is_projected else where(rows, kind="study")
+
+
+def materiality(edition: Edition) -> str:
+    rows = assessed_risks(edition)
     rated = rows[rows["rated_on"] != "not_assessed"]
     if rated.empty:
         return "Materiality is not assessed: there is no projected climate scenario and no study."
@@ -332,7 +343,8 @@ def materiality(edition: Edition) -> str:
         if through
         else "None of the climate risks assessed is material."
     )
-    return text + (f" Not assessed: {listed(missing)}." if (missing := skipped(edition.now)) else "")
+    missing = [*([] if edition.climate_scenarios else ["climate scenarios"]), *skipped(edition.now)]
+    return f"{text} Not assessed: {listed(missing)}." if missing else text
 
 
 REQUIREMENTS = {

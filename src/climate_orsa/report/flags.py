@@ -12,13 +12,16 @@ class Study(NamedTuple):
     label: str
     table: str
     """Empty if the study was skipped."""
+    inputs: tuple[str, ...]
 
 
 STUDIES = {
-    "carbon_factor": Study("Carbon factor", "carbon_shocks"),
-    "jumps": Study("Jump risk", "jump_var"),
-    "sovereigns": Study("Sovereign bonds", "sovereign_impacts"),
-    "sectors": Study("Valuation by sector", "best_estimates"),
+    "carbon_factor": Study(
+        "Carbon factor", "carbon_shocks", ("companies", "esg_ratings", "stock_returns", "market_factor")
+    ),
+    "jumps": Study("Jump risk", "jump_var", ("companies", "esg_ratings")),
+    "sovereigns": Study("Sovereign bonds", "sovereign_impacts", ("energy_pathways", "gva_shares")),
+    "sectors": Study("Valuation by sector", "best_estimates", ("companies", "stock_returns")),
 }
 
 

@@ -50,6 +50,10 @@ class Published:
     def notices_of(self, table: str) -> list[str]:
         return self._made_by[table].notices if table in self._made_by else []
 
+    def code_of(self, table: str) -> str:
+        """The hash of the source that computed it."""
+        return self._made_by[table].recipe.code
+
     @cached_property
     def notices(self) -> list[tuple[str, str]]:
         """Each with the stage that gave it."""

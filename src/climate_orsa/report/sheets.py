@@ -42,10 +42,11 @@ class Book:
             self._formats[style, number] = self.workbook.add_format(_STYLES[style] | numeric)
         return self._formats[style, number]
 
-    def sheet(self, name: str, widths: Sequence[float]) -> "Sheet":
+    def sheet(self, name: str, widths: Sequence[float], *, wide: bool = True) -> "Sheet":
         worksheet = self.workbook.add_worksheet(name)
         worksheet.set_paper(9)  # A4
-        worksheet.set_landscape()
+        if wide:
+            worksheet.set_landscape()
         worksheet.fit_to_pages(1, 0)
         worksheet.set_header(f"&L{self._page_header}&R&A")
         for column, width in enumerate(widths):

@@ -59,7 +59,7 @@ def _widths(table: Listing) -> list[int]:
 
 
 def _titled(book: Book, edition: Edition, name: str, title: str, widths: Sequence[float]) -> Sheet:
-    sheet = book.sheet(name, widths)
+    sheet = book.sheet(name, widths, wide=False)
     sheet.worksheet.hide_gridlines(2)
     sheet.prose(title, "title")
     about = [
@@ -132,7 +132,7 @@ def _contents(book: Book, edition: Edition, layouts: Sequence[Statement], tables
 
 def _ratios(book: Book, edition: Edition) -> None:
     now, ratios = edition.now, edition.now.positions["solvency_ratio"]
-    sheet = book.sheet("Ratios", [8, *[16] * len(now.scenarios)])
+    sheet = book.sheet("Ratios", [8, *(max(14, len(name) + 3) for name in now.scenarios)])
     numbers = [YEAR, *[PERCENT] * len(now.scenarios)]
     sheet.add(["Year", *now.scenarios], numbers, "header")
     for year in now.years:
@@ -188,7 +188,7 @@ def _layout(book: Book, edition: Edition, statement: Statement) -> None:
         ]
         sheet.add(
             [line.label, line.code, *values],
-            ["", "", *[PERCENT if line.is_ratio else EUROS] * count],
+            ["", "@", *[PERCENT if line.is_ratio else EUROS] * count],
             line.style,
         )
     sheet.skip()

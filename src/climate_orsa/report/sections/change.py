@@ -11,6 +11,9 @@ FIGURES = {
     "assets": "Investments and receivables",
     "best_estimate": "Best estimate",
     "risk_margin": "Risk margin",
+    "deferred_tax": "Net deferred tax liability",
+    "subordinated_debt": "Subordinated liabilities",
+    "other_liabilities": "Other liabilities",
     "own_funds": "Eligible own funds",
     "scr": "SCR",
     "mcr": "MCR",
@@ -31,7 +34,7 @@ def section(edition: Edition) -> Section | None:
     bridge = charts.waterfall(
         steps, (0, 3), charts.Axis("Solvency ratio (%), and changes in points", PERCENT), POINTS_CHANGE
     )
-    bridge["layout"]["height"] = 260
+    bridge["layout"]["height"] = 320
     blocks: list[Block] = [
         Chart(
             "From one ratio to the other",
@@ -89,7 +92,7 @@ def _what_changed(now: Published, before: Published) -> str:
     ]
     text = f"The comparison is with release {before.release.number}. "
     text += f"These settings differ: {listed(keys, 12)}." if keys else "No setting differs."
-    same_code = now.manifests[0].recipe.code == before.manifests[0].recipe.code
+    same_code = now.code_of("solvency") == before.code_of("solvency")
     return (
         text
         if same_code

@@ -54,7 +54,7 @@ def _attribution(edition: Edition) -> Iterator[Block]:
     rows = [
         Row(
             [
-                scenario_cell(edition, name) if year == parts.loc[name].index[0] else "",
+                scenario_cell(edition, name),
                 str(year),
                 *map(POINTS_CHANGE, changes),
                 POINTS_CHANGE(changes.sum()),
@@ -155,7 +155,7 @@ def _actions(edition: Edition) -> Iterator[Block]:
     yield _strategy(edition)
     rows = []
     for name in now.scenarios:
-        for place, row in enumerate(where(effects, scenario=name).itertuples()):
+        for row in where(effects, scenario=name).itertuples():
             ratios = [
                 ratio_cell(edition, value) for value in (row.solvency_ratio_without, row.solvency_ratio)
             ]
@@ -164,7 +164,7 @@ def _actions(edition: Edition) -> Iterator[Block]:
                 row.scr - row.scr_without,
                 row.dividends - row.dividends_without,
             )
-            label = "" if place else scenario_cell(edition, name)
+            label = scenario_cell(edition, name)
             rows.append(
                 Row(
                     [label, str(row.year), *ratios, POINTS_CHANGE(row.effect), *map(MILLIONS_CHANGE, amounts)]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from climate_orsa.report import charts
 from climate_orsa.report.activities import activity
-from climate_orsa.report.blocks import Block, Cell, Chart, Row, Section, Table
+from climate_orsa.report.blocks import Block, Cell, Chart, Row, Section, Table, Text
 from climate_orsa.report.edition import Edition
-from climate_orsa.report.formats import BLANK, MILLIONS, PERCENT_CHANGE, Format, euros, named
+from climate_orsa.report.formats import BLANK, MILLIONS, PERCENT_CHANGE, Format, euros, listed, named
 from climate_orsa.report.published import where
 from climate_orsa.report.sections.shared import line_chart, scenario_cell, scenario_series
 
@@ -49,7 +49,7 @@ def section(edition: Edition) -> Section:
     return Section("funds", "Funds and sectors", lead, [*blocks, *_heat_maps(edition), _fund_table(edition)])
 
 
-def _heat_maps(edition: Edition) -> Iterator[Chart]:
+def _heat_maps(edition: Edition) -> Iterator[Block]:
     now, end = edition.now, edition.now.years[-1]
     if not edition.climate_scenarios:
         return
@@ -62,7 +62,8 @@ def _heat_maps(edition: Edition) -> Iterator[Chart]:
         return
     sectors = by_sector.nsmallest(SECTORS_SHOWN).index
     axis = charts.Axis("Gap to central (%)", Format(100, 0, signed=True))
-    for name in edition.climate_scenarios:
+    moved = [name for name in edition.climate_scenarios if gaps[name].abs().max() > 1e-9]
+    for name in moved:
         grid = (
             gaps[name]
             .unstack()
@@ -77,9 +78,11 @@ def _heat_maps(edition: Edition) -> Iterator[Chart]:
         yield Chart(
             f"Equity indices in {end} under {named(name)}",
             figure,
-            note=note * (name == edition.climate_scenarios[0]),
+            note=note * (name == moved[0]),
             half=True,
         )
+    if still := [named(name) for name in edition.climate_scenarios if name not in moved]:
+        yield Text(f"In {end}, equity indices are those of central under {listed(still)}.")
 
 
 def _fund_table(edition: Edition) -> Table:

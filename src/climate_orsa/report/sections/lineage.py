@@ -17,14 +17,15 @@ SHORT_HASH = 8
 
 def section(edition: Edition) -> Section:
     now = edition.now
-    recipe, release = now.manifests[0].recipe, now.release
+    release = now.release
+    libraries = sorted({library for item in now.manifests for library in item.recipe.libraries.items()})
     lead = (
         f"Release {release.number} was computed from the {len(now.files)} files below by climate-orsa "
         f"{release.version}. The project's store keeps a copy of each under its hash."
     )
     rows = [Row([path, content]) for _, path, content in now.files]
-    rows.append(Row(["Source code of climate-orsa", recipe.code], "total"))
-    note = "Libraries: " + ", ".join(f"{name} {version}" for name, version in recipe.libraries.items()) + "."
+    rows.append(Row(["Source code that computed the ratios", now.code_of("solvency")], "total"))
+    note = "Libraries: " + ", ".join(f"{name} {version}" for name, version in libraries) + "."
     hashes = Table("Input files", ["File", "SHA-256"], rows, note, 2, style="hashes")
     return Section("lineage", "Lineage", lead, [_graph(now), hashes])
 

@@ -24,7 +24,7 @@ def _words(name: str) -> str:
 
 
 def section(edition: Edition) -> Section | None:
-    risks = edition.now["materiality"]
+    risks = findings.assessed_risks(edition)
     if risks.empty:
         return None
     rows = [

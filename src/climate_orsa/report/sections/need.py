@@ -6,7 +6,7 @@ from climate_orsa.report import charts, findings
 from climate_orsa.report.blocks import Block, Chart, Row, Section, Table
 from climate_orsa.report.edition import Edition
 from climate_orsa.report.flags import STUDIES
-from climate_orsa.report.formats import MILLIONS, MILLIONS_CHANGE, RATIO, euros
+from climate_orsa.report.formats import MILLIONS, MILLIONS_CHANGE, RATIO, euros, words
 from climate_orsa.report.published import where
 from climate_orsa.report.sections.shared import line_chart, scenario_series
 
@@ -21,6 +21,8 @@ def section(edition: Edition) -> Section | None:
     needs = edition.now["own_solvency_need"]
     if needs.empty:
         return None
+    if edition.now["own_need_loadings"]["value"].isna().all():
+        return Section("need", "Own solvency need", findings.own_need(edition), [])
     today = where(needs, year=edition.now.years[0]).iloc[0]
     names = {
         "scr": "SCR",
@@ -48,7 +50,7 @@ def section(edition: Edition) -> Section | None:
             [
                 STUDIES[row.study].label,
                 _EFFECTS[row.study],
-                row.basis if row.study == "sovereigns" else row.basis.replace("_", " "),
+                _basis(row.study, row.basis) if pd.notna(row.value) else "",
                 _loading(row.study, row.value),
             ]
         )
@@ -60,6 +62,11 @@ def section(edition: Edition) -> Section | None:
     )
     blocks.append(Table("What each study contributes", ["Study", "Measure", "Basis", "Value"], rows, note, 3))
     return Section("need", "Own solvency need", findings.own_need(edition), blocks)
+
+
+def _basis(study: str, basis: str) -> str:
+    """That of the sovereign study holds users' names."""
+    return basis if study == "sovereigns" else words(basis)
 
 
 def _loading(study: str, value: float) -> str:

@@ -69,10 +69,10 @@ def _outcome(result: CheckResult) -> Cell:
 
 
 def _gaps(now: Published) -> Iterator[tuple[str, float]]:
-    corporate = where(now["exposures"], asset_class="corporate_bond")
+    corporate = now["exposures"].query("asset_class in ('corporate_bond', 'cash') and market_value > 0")
     if total := corporate["market_value"].sum():
         yield (
-            "Corporate bonds with no credit rating",
+            "Corporate bonds and cash with no credit rating",
             corporate.loc[corporate["credit_quality_step"].isna(), "market_value"].sum() / total,
         )
     for row in now["jump_coverage"].itertuples():

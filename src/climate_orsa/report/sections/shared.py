@@ -9,7 +9,7 @@ from climate_orsa.report import charts
 from climate_orsa.report.blocks import Cell, Chart, Section, Text, Tone
 from climate_orsa.report.edition import Edition
 from climate_orsa.report.flags import STUDIES
-from climate_orsa.report.formats import RATIO, ratio
+from climate_orsa.report.formats import RATIO, listed, ratio
 from climate_orsa.report.published import where
 
 SOLVENCY_RATIO = charts.Axis("Own funds over the SCR (%)", RATIO)
@@ -46,11 +46,13 @@ def line_chart(
 
 def skipped_section(edition: Edition, study: str) -> Section | None:
     """What stands in for a study that has not run."""
-    label, table = STUDIES[study]
+    label, table, inputs = STUDIES[study]
     if len(edition.now[table]):
         return None
     reasons = [
         notice.partition(": ")[2] for notice in edition.now.notices_of(table) if notice.startswith("Skipped")
     ]
+    if missing := [name for name in inputs if edition.now[name].empty]:
+        reasons = [f"the project has no data for {listed(missing)}."]
     reason = f": {reasons[0]}" if reasons else "."
     return Section(study, label, "", [Text(f"This study was skipped{reason}", tone="warning")])
