@@ -74,6 +74,7 @@ def run(
         else:
             state = "Published" if outcome.is_new else "Nothing has changed since"
             print(f"{state} release {outcome.release} of {quarter}: {folder / 'results' / 'orsa.duckdb'}")
+            print(f"Report and workbook: {folder / 'results' / quarter / 'report.html'}, results.xlsx")
 
 
 @app.command()

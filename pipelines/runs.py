@@ -14,6 +14,7 @@ import pandas as pd
 from dagster._core.errors import DagsterAssetCheckFailedError
 from filelock import FileLock, Timeout
 
+from climate_orsa.assets.report import FILES
 from climate_orsa.assets.stage import QUARTERS
 from climate_orsa.errors import InputError, ResultError
 from climate_orsa.pipelines import definitions
@@ -96,7 +97,8 @@ def run_quarter(
             raise ResultError(
                 f"{failed}\nNothing was published. For leakage, try more valuation.paths."
             ) from error
-        tables = sorted({key.path[-1] for key in job.asset_layer.selected_asset_keys} - set(RELEASE_TABLES))
+        keys = {key.path[-1] for key in job.asset_layer.selected_asset_keys}
+        tables = sorted(keys - {*RELEASE_TABLES, *FILES})
         notices = [notice for table in tables for notice in store.latest(table, quarter).notices]
         release = None if select else [item for item in store.releases() if item.quarter == quarter][-1]
         return Outcome(

@@ -75,7 +75,7 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         [SCRIPTS / "dagster", "dev", "--host", "127.0.0.1"], tmp_path / "log", cwd=CHECKOUT, env=environment
     ) as ask:
         nodes = {node["assetKey"]["path"][0]: node for node in ask(GRAPH)["assetNodes"]}
-    assert nodes.keys() == TABLES.keys()
+    assert nodes.keys() == {*TABLES, "report_html", "results_xlsx"}
     assert {node["groupName"] for node in nodes.values()} == {
         "inputs",
         "scenarios",

@@ -19,7 +19,7 @@ from climate_orsa.example import (
     strategy,
 )
 from climate_orsa.example.settings_file import settings_text
-from climate_orsa.settings import AnalysisSettings, CurveSettings, ProjectSettings, Settings
+from climate_orsa.settings import AnalysisSettings, CurveSettings, ProjectSettings, ReportSettings, Settings
 from climate_orsa.tables import INPUTS
 
 SEED = 20251231
@@ -27,6 +27,7 @@ SETTINGS = Settings(
     project=ProjectSettings(illustrative=True),
     curve=CurveSettings(ufr=market.UFR, volatility_adjustment=market.VOLATILITY_ADJUSTMENT),
     analysis=AnalysisSettings(threshold=1.5),
+    report=ReportSettings(insurer="Example savings insurer", risk_appetite=1.5),
 )
 COMMON_TABLES = (
     "nace_gics",

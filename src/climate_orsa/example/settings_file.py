@@ -27,6 +27,7 @@ _EXAMPLES = {
     "own_need.jump_confidence": "0.99",
     "own_need.sovereign_absorption": "0.5",
     "materiality.study_frequencies": '{ jumps = "probable", sovereigns = "less_likely" }',
+    "report.risk_appetite": "1.5",
     "compute.threads": "2",
 }
 """What is shown, commented out, for the settings that are unset by default."""

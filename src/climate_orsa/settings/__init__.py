@@ -21,6 +21,7 @@ from climate_orsa.settings.projection import (
     ValuationSettings,
 )
 from climate_orsa.settings.reading import ReadingSettings
+from climate_orsa.settings.report import ReportSettings
 from climate_orsa.settings.running import ComputeSettings, ProjectSettings
 from climate_orsa.settings.section import Confidence, Correlation, Rate, Section, Share, Year
 from climate_orsa.settings.studies import (
@@ -58,6 +59,7 @@ __all__ = [
     "ProjectionSettings",
     "Rate",
     "ReadingSettings",
+    "ReportSettings",
     "RulesSettings",
     "ScreenSettings",
     "Section",
@@ -93,4 +95,5 @@ class Settings(Section):
     own_need: OwnNeedSettings = OwnNeedSettings()
     materiality: MaterialitySettings = MaterialitySettings()
     article_45a: Article45aSettings = Article45aSettings()
+    report: ReportSettings = ReportSettings()
     compute: ComputeSettings = ComputeSettings()
