@@ -35,6 +35,7 @@ _EXAMPLES = {
     "own_need.jump_confidence": "0.99",
     "own_need.sovereign_absorption": "0.5",
     "materiality.study_frequencies": '{ jumps = "probable", sovereigns = "less_likely" }',
+    "report.risk_appetite": "1.5",
     "compute.threads": "2",
     "compute.dask_address": '"tcp://127.0.0.1:8786"',
 }
