@@ -85,10 +85,11 @@ def run(
 def show(folder: Folder, table: TableName, quarter: Quarter = None) -> None:
     """Print a table as it was last computed; as CSV when piped."""
     from climate_orsa.pipelines.display import print_table
+    from climate_orsa.readers.output import as_text
     from climate_orsa.resources.project import Project
 
     with plain_errors():
-        print_table(Project.open(folder).table(table, quarter))
+        print_table(as_text(Project.open(folder).table(table, quarter)))
 
 
 @app.command()

@@ -205,3 +205,7 @@ def test_ngfs_warmings_are_the_peaks_of_the_published_medians(shared_data):
     rows = rows[(rows["Model"] == "REMIND-MAgPIE 3.3-4.8") & rows["Variable"].str.contains("GSAT.*50.0th")]
     peaks = rows.set_index("Scenario").loc[:, "2020":"2100"].max(axis=1)
     assert RULES.ngfs.peak_warming == pytest.approx(peaks.to_dict(), abs=0.005)
+
+
+def test_scenarios_are_not_rated_harmless_for_want_of_a_projected_year():
+    assert list(scenario_losses(funds(central=[100], hot=[100]))) == []

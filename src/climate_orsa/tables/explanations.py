@@ -39,6 +39,10 @@ ACTION_IMPACTS = table(
             dividends="Paid since the valuation date, in euros.",
             dividends_without="The same without the actions.",
         ),
+        "interest_shock": choice("The one that binds.", ("up", "down")),
+        "interest_shock_without": choice(
+            "If it is the other, the effect holds a jump in the SCR.", ("up", "down")
+        ),
     },
     key=list(DATED),
 )

@@ -31,7 +31,12 @@ class Loss(NamedTuple):
 
 
 def scenario_losses(solvency: pd.DataFrame) -> Iterator[Loss]:
-    """Each scenario in the year in which it is furthest below `central`, as a share of central's funds."""
+    """Each scenario in the year in which it is furthest below `central`, as a share of central's funds.
+
+    With no projected year the scenarios have not yet parted, so none is assessed.
+    """
+    if solvency["year"].nunique() < 2:
+        return
     central = solvency[solvency["scenario"] == CENTRAL].set_index("year")["own_funds"]
     for name, rows in solvency[solvency["scenario"] != CENTRAL].groupby("scenario", sort=False):
         years = (

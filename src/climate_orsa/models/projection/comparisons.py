@@ -97,8 +97,14 @@ def action_impacts(
             ]
     if not tasks:
         return pd.DataFrame()
-    figures = ["solvency_ratio", "own_funds", "scr"]
+    figures = ["solvency_ratio", "own_funds", "scr", "interest_shock"]
     table = pd.DataFrame(keys, columns=["scenario", "year", "dividends_without"])
     table = table.join(positions(tasks, notify, map_tasks)[figures].add_suffix("_without"))
     paid = accounts[["scenario", "year"]].assign(dividends=accounts.groupby("scenario")["dividends"].cumsum())
-    return table.merge(solvency[["scenario", "year", *figures]]).merge(paid)
+    table = table.merge(solvency[["scenario", "year", *figures]]).merge(paid)
+    for row in table[table["interest_shock"] != table["interest_shock_without"]].itertuples():
+        notify(
+            f"The effect of the actions on '{row.scenario}' in {row.year} holds a jump in the SCR: "
+            "without them the other interest shock binds."
+        )
+    return table
