@@ -191,6 +191,10 @@ def test_a_paths_flows_do_not_depend_on_its_neighbours(paths):
         for count in (paths, 64)
     )
     np.testing.assert_allclose(few.benefits, many.benefits[:paths], rtol=1e-12)
+    assert few.by_year.sum() == pytest.approx(few.benefits.sum() + few.expenses.sum())
+    assert (
+        0.98 < few.by_point.sum() / few.by_year.sum() < 1
+    )  # It lacks investment costs and the last reserve.
 
 
 def test_blocks_of_paths_give_what_all_the_paths_give_at_once(monkeypatch):

@@ -20,7 +20,7 @@ from numba.np.arrayobj import populate_array
 
 from climate_orsa.models.compiled import FAST_MATH
 
-WIDTH = 8
+WIDTH = 16
 """Paths in a set of lanes. A processor with narrower registers takes them in several instructions."""
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 

@@ -109,6 +109,8 @@ def _run_path(
     """Shareholders take each year's profit and make good each loss, so no path is ever dropped."""
     assets, accounts, ledger = books
     prices, horizon, width = markets.prices, len(yearly.benefits), markets.prices.shape[1] - 1
+    for point in range(len(by_point)):
+        by_point[point] = 0.0
     mark_bonds(assets, prices[0], 0)
     for elapsed in range(horizon):
         market = Market(
@@ -154,7 +156,9 @@ def _entry_points(stamp: int) -> tuple[Callable[..., int], Callable[..., Flows],
             start.ledger.view(np.float64),
         )
         entries, paid_lanes = whole_rows((space.ledger, paid), 0)
-        for first in range(0, yearly.benefits.shape[1], WIDTH):
+        paths = yearly.benefits.shape[1]
+        for start_at in range(0, paths, WIDTH):
+            first = min(start_at, paths - WIDTH)  # The last lanes may run some paths again.
             _fill(start.assets, assets)
             _fill(start.accounts, accounts)
             _fill((balances,), (entries,))
@@ -200,16 +204,16 @@ _run_paths, run_year, trade = _entry_points(
 
 
 def _working_rows(values: FloatArray) -> FloatArray:
-    """[entry, WIDTH], with each row on a cache line of its own."""
+    """[entry, WIDTH], with each row aligned on cache lines."""
     room = np.empty((len(values) + 1) * WIDTH)
     skip = -room.__array_interface__["data"][0] % room[:WIDTH].nbytes // room.itemsize
     return room[skip : skip + len(values) * WIDTH].reshape(-1, WIDTH)
 
 
 def _paths_last(values: FloatArray) -> FloatArray:
-    """With the last path repeated to fill the lanes. The generator's arrays are laid out so already."""
+    """With the last path repeated if the lanes are not full. The generator lays them out so."""
     moved = np.moveaxis(values, 0, -1)
-    if missing := -len(values) % WIDTH:
+    if (missing := WIDTH - len(values)) > 0:
         return np.concatenate(
             [moved, moved[..., -1:].repeat(missing, -1)],
             -1,
