@@ -2,22 +2,30 @@
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
+from climate_orsa.assets.metadata import asset_out, column_metadata, outputs
+from climate_orsa.assets.reuse import find_manifest, narrowed, stored_manifest
+from climate_orsa.assets.watching import watched
 from climate_orsa.errors import Skipped
 from climate_orsa.models.timeline import Timeline, quarter_end
 from climate_orsa.resources.compute import Compute
 from climate_orsa.settings import Settings
+from climate_orsa.store.code import declare
 from climate_orsa.store.objects import Store
-from climate_orsa.store.records import Manifest, Recipe, code_version
+from climate_orsa.store.records import Manifest, Recipe
 from climate_orsa.tables import TABLES
-from climate_orsa.tables.columns import facts
 from climate_orsa.tables.validation import conformed, validated
+
+__all__ = [
+    "QUARTERS", "RESOURCES", "Check", "Events", "Run", "Tables", "asset_out", "column_metadata",
+    "current_settings", "load", "materialise", "needs", "outputs", "refresh", "stage", "start",
+]  # fmt: skip
 
 QUARTERS = dg.StaticPartitionsDefinition(
     [f"{year}Q{number}" for year in range(2016, 2051) for number in (1, 2, 3, 4)]
@@ -94,12 +102,31 @@ def start(context: dg.AssetExecutionContext, sections: Sequence[str]) -> tuple[R
 def materialise(
     store: Store, recipe: Recipe, run: Run, compute: Callable[[], Tables], checks: Sequence[Check] = ()
 ) -> tuple[Manifest, bool]:
-    """The recipe's manifest, and whether it was in the store already."""
-    if store.has_manifest(recipe.fingerprint):
-        manifest = store.manifest(recipe.fingerprint)
-        if all(map(store.has_table, manifest.tables.values())):
-            return manifest, True
-    frames = {name: validated(frame, TABLES[name]) for name, frame in compute().items()}
+    """The manifest of exactly this recipe, and whether it was in the store already."""
+    if manifest := stored_manifest(store, recipe):
+        return manifest, True
+    return _keep(store, compute(), recipe, run, checks), False
+
+
+def refresh(
+    store: Store,
+    recipe: Recipe,
+    run: Run,
+    table: str,
+    compute: Callable[[Run], Tables],
+    checks: Sequence[Check] = (),
+) -> tuple[Manifest, bool]:
+    """As `materialise`, but the results, which include `table`, depend only on the settings read."""
+    if manifest := find_manifest(store, recipe, table):
+        return manifest, True
+    settings, reads = watched(run.settings, recipe.settings)
+    run = replace(run, settings=settings, notices=[])
+    tables = compute(run)
+    return _keep(store, tables, narrowed(recipe, reads), run, checks), False
+
+
+def _keep(store: Store, tables: Tables, recipe: Recipe, run: Run, checks: Sequence[Check]) -> Manifest:
+    frames = {name: validated(frame, TABLES[name]) for name, frame in tables.items()}
     failures = [(check, failure) for check in checks if (failure := check.failure(frames[check.table]))]
     manifest = Manifest(
         recipe=recipe,
@@ -107,40 +134,14 @@ def materialise(
         notices=run.notices + [failure for check, failure in failures if not check.blocking],
         failed_checks=[failure for check, failure in failures if check.blocking],
     )
+    if earlier := stored_manifest(store, recipe):
+        return earlier  # A release may rest on it.
     store.put_manifest(manifest)
-    return manifest, False
+    return manifest
 
 
 def load(store: Store, table: str, manifest: Manifest) -> pd.DataFrame:
     return conformed(store.frame(manifest.tables[table]), TABLES[table])
-
-
-def column_metadata(table: str) -> dict[str, Any]:
-    columns = [
-        dg.TableColumn(
-            name, facts(column)["kind"], column.description, dg.TableColumnConstraints(column.nullable)
-        )
-        for name, column in TABLES[table].columns.items()
-    ]
-    return {"dagster/column_schema": dg.TableSchema(columns)}
-
-
-def asset_out(table: str, group: str, *, is_required: bool = True) -> dg.AssetOut:
-    return dg.AssetOut(
-        description=TABLES[table].description,
-        metadata=column_metadata(table),
-        group_name=group,
-        code_version=code_version(),
-        is_required=is_required,
-    )
-
-
-def outputs(store: Store, manifest: Manifest, reused: bool) -> Events:
-    for table, content in manifest.tables.items():
-        metadata: dict[str, Any] = {"dagster/row_count": store.row_count(content), "reused": reused}
-        if manifest.notices:
-            metadata["notices"] = dg.MetadataValue.text("\n".join(manifest.notices))
-        yield dg.Output(manifest, table, metadata, dg.DataVersion(content))
 
 
 def stage(
@@ -152,6 +153,7 @@ def stage(
 ) -> Callable[[Callable[..., Tables]], dg.AssetsDefinition]:
     """Assets for `tables` from a function of a `Run` and of the tables that its parameters name.
 
+    It may read the sections of the settings that `settings` names, and depends on the keys that it does read.
     The `shared` tables, which several stages read, go to its `**` parameter.
     A table that the function leaves out is empty, and so are all of them if it raises `Skipped`.
     """
@@ -159,12 +161,13 @@ def stage(
     def define(function: Callable[..., Tables]) -> dg.AssetsDefinition:
         name, (_, *named) = function.__name__, inspect.signature(function).parameters.values()
         sources = [*(item.name for item in named if item.kind != item.VAR_KEYWORD), *shared]
+        version = declare([name], function, [*tables, *sources], settings)
 
         @dg.multi_asset(
             name=name,
             description=function.__doc__,
             ins={source: dg.AssetIn() for source in sources},
-            outs={table: asset_out(table, group) for table in tables},
+            outs={table: asset_out(table, group, version=version.code) for table in tables},
             check_specs=[
                 dg.AssetCheckSpec(
                     check.name,
@@ -182,9 +185,11 @@ def stage(
             store, (run, recorded) = context.resources.project.store, start(context, settings)
             run.compute.progress(name.replace("_", " ").capitalize(), 0, 1)
             contents = {source: upstream[source].tables[source] for source in sources}
-            recipe = Recipe(stage=name, quarter=run.quarter, tables=contents, settings=recorded)
+            recipe = Recipe(
+                stage=name, quarter=run.quarter, tables=contents, settings=recorded, **version._asdict()
+            )
 
-            def compute() -> Tables:
+            def compute(run: Run) -> Tables:
                 results: Tables = {}
                 try:
                     results = function(
@@ -194,10 +199,11 @@ def stage(
                     run.notify(f"Skipped {', '.join(tables[:2])}{' and more' * (len(tables) > 2)}: {reason}.")
                 return {table: results.get(table, pd.DataFrame()) for table in tables}
 
-            manifest, reused = materialise(store, recipe, run, compute, checks)
+            manifest, reused = refresh(store, recipe, run, tables[0], compute, checks)
             yield from outputs(store, manifest, reused)
+            checked = {table: load(store, table, manifest) for table in {check.table for check in checks}}
             for check in checks:
-                failure = check.failure(load(store, check.table, manifest))
+                failure = check.failure(checked[check.table])
                 severity = dg.AssetCheckSeverity.ERROR if check.blocking else dg.AssetCheckSeverity.WARN
                 yield dg.AssetCheckResult(
                     passed=not failure,

@@ -62,12 +62,13 @@ def run(
         for table in tables:
             require_table(table, [name for name in TABLES if name not in RELEASE_TABLES])
         options = [*(overrides or ()), *(["valuation.quick=true"] if quick else [])]
-        with display.progress_bar() as progress:
+        with display.progress_bar() as progress, runs.own_turn(project, quarter, progress):
             outcome = runs.run_quarter(project, quarter, options, tables, progress, analysis)
+            analyses = [project.table(name, quarter) for name in OPTIONAL if analysis]
         if outcome.solvency is not None:
             display.print_ratios(outcome.solvency, quarter)
         if analysis:
-            display.print_analysis(*(project.table(name, quarter) for name in OPTIONAL))
+            display.print_analysis(*analyses)
         display.print_notices(outcome.notices)
         if outcome.release is None:
             print(f"Computed {', '.join(tables)} for {quarter}. Nothing was published.")
@@ -126,9 +127,9 @@ def export(
         check_suffix(file)
         project, options = Project.open(folder), overrides or []
         quarter = runs.input_quarter(project, quarter)
-        with display.progress_bar() as progress:
+        with display.progress_bar() as progress, runs.own_turn(project, quarter, progress):
             runs.run_quarter(project, quarter, options, TABLES, progress)
-        export_scenarios(project, quarter, project.settings(quarter, options), file)
+            export_scenarios(project, quarter, project.settings(quarter, options), file)
         print(f"Wrote the scenario set of {quarter} to {file}.")
 
 
@@ -136,8 +137,8 @@ def export(
 def ui(
     folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000
 ) -> None:
-    """Start Dagster's web UI and daemon on the project."""
-    from climate_orsa.pipelines.runs import serve_ui
+    """Start Dagster's web UI, and the daemon with its schedule and sensor."""
+    from climate_orsa.pipelines.ui import serve_ui
     from climate_orsa.resources.project import Project
 
     with plain_errors():

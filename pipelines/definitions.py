@@ -9,17 +9,19 @@ import dagster as dg
 
 from climate_orsa import assets
 from climate_orsa.assets.analysis import GROUP as ANALYSIS
+from climate_orsa.pipelines.home import PROJECT_VARIABLE
+from climate_orsa.pipelines.schedule import quarterly_schedule
+from climate_orsa.pipelines.sensor import input_sensor
 from climate_orsa.resources.compute import Compute, Progress
 from climate_orsa.resources.options import RunOptions
 from climate_orsa.resources.project import Project
-from climate_orsa.resources.tables import TableIOManager
+from climate_orsa.resources.tables import table_io_manager
 from climate_orsa.resources.warehouse import Warehouse
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "Specifying a partitions_def on an AssetCheckSpec", dg.PreviewWarning)
     ASSETS = dg.load_assets_from_package_module(assets)
 
-PROJECT_VARIABLE = "ORSA_PROJECT"
 MAIN_JOB, ANALYSIS_JOB = "orsa", "orsa_analysis"
 
 
@@ -42,10 +44,12 @@ def build_definitions(
                 ANALYSIS_JOB, description="The same, with the attribution and the reverse stress test."
             ),
         ],
+        schedules=[quarterly_schedule(project, MAIN_JOB, overrides)],
+        sensors=[input_sensor(project, MAIN_JOB, overrides)],
         resources={
             "project": project,
             "options": RunOptions(overrides=list(overrides)),
-            "io_manager": TableIOManager(project),
+            "io_manager": table_io_manager(project),
             "warehouse": Warehouse(project),
             "compute": Compute(progress),
         },

@@ -36,6 +36,22 @@ class Project:
     def store(self) -> Store:
         return Store(self.root / "results")
 
+    @property
+    def home(self) -> Path:
+        """Dagster's own files, and the locks. No result depends on what is here."""
+        return self.root / ".dagster"
+
+    def input_quarter(self, quarter: str | None = None) -> str:
+        """The quarter asked for, or the latest that has inputs."""
+        available = self.inputs.quarters()
+        quarter = quarter or max(available, default=None)
+        if quarter is None or quarter not in available:
+            listed = f"Quarters with inputs: {', '.join(available) or 'none'}."
+            raise InputError(
+                f"There is no folder inputs/{quarter or '<quarter>, such as inputs/2025Q4'}. {listed}"
+            )
+        return quarter
+
     def settings(self, quarter: str, overrides: Sequence[str] = ()) -> Settings:
         Project.open(self.root)
         files = [self.root / SETTINGS_FILE, self.root / "inputs" / quarter / SETTINGS_FILE]

@@ -1,12 +1,14 @@
 """The last gate before DuckDB: only a complete, current and checked set of tables is published."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from climate_orsa.errors import ResultError
 from climate_orsa.resources.project import Project
 from climate_orsa.settings import Settings
+from climate_orsa.store.code import stage_version
 from climate_orsa.store.files import digest
-from climate_orsa.store.records import Manifest, Release, code_version, library_versions
+from climate_orsa.store.records import Manifest, Release
 from climate_orsa.store.warehouse import publish
 from climate_orsa.tables import INPUTS, OPTIONAL
 
@@ -19,14 +21,15 @@ class Warehouse:
         self, quarter: str, tables: Mapping[str, Manifest], settings: Settings
     ) -> tuple[Release, bool]:
         """Dagster's staleness is not transitive and its checks block only their own run, hence this look."""
+        current = settings.model_dump(mode="json")
         stale = [
-            table for table in OPTIONAL if table in tables and any(self._objections(table, tables, settings))
+            table for table in OPTIONAL if table in tables and any(self._objections(table, tables, current))
         ]
         tables = {table: manifest for table, manifest in tables.items() if table not in stale}
         objections = [
             f"{table} {objection}"
             for table in tables
-            for objection in self._objections(table, tables, settings)
+            for objection in self._objections(table, tables, current)
         ]
         if objections:
             raise ResultError("Nothing was published:\n" + "\n".join(objections))
@@ -35,10 +38,12 @@ class Warehouse:
         notices += [
             f"{table} is out of date and is left out. Run with --analysis to renew it." for table in stale
         ]
-        return publish(self._project.store, quarter, manifests, settings.model_dump(mode="json"), notices)
+        return publish(self._project.store, quarter, manifests, current, notices)
 
-    def _objections(self, table: str, tables: Mapping[str, Manifest], settings: Settings) -> Iterator[str]:
-        recipe, current = tables[table].recipe, settings.model_dump(mode="json")
+    def _objections(
+        self, table: str, tables: Mapping[str, Manifest], current: dict[str, Any]
+    ) -> Iterator[str]:
+        recipe = tables[table].recipe
         if table in INPUTS:
             files = self._project.inputs.read(table, recipe.quarter)
             if recipe.files != {name: digest(data) for name, data in files.items()}:
@@ -47,8 +52,9 @@ class Warehouse:
             if source not in tables or tables[source].tables[source] != content:
                 yield f"is out of date: {source} has changed."
         for section, values in recipe.settings.items():
-            if values != current.get(section):
-                yield f"is out of date: the [{section}] settings have changed."
-        if (recipe.code, recipe.libraries) != (code_version(), library_versions()):
+            now = current.get(section, {})
+            if changed := [key for key, value in values.items() if key not in now or now[key] != value]:
+                yield f"is out of date: the [{section}] settings have changed: {', '.join(changed)}."
+        if (recipe.code, recipe.libraries) != stage_version(recipe.stage):
             yield "is out of date: it was computed by other code or libraries."
         yield from (f"failed a check: {check}" for check in tables[table].failed_checks)

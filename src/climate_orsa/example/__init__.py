@@ -1,5 +1,6 @@
-"""The example: a fictional French savings insurer at the end of 2025, generated from a seed."""
+"""The example: a fictional French savings insurer in the last two quarters of 2025, generated from a seed."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from climate_orsa.example import (
     assets,
     companies,
     descriptions,
+    earlier,
     inflation,
     liabilities,
     market,
@@ -51,8 +53,11 @@ observed and forecast inflation and the climate scenarios are made up.
 The scenarios are not ACPR's or NGFS's. Their warmings and frequencies, and the NACE to GICS table, are
 model-labelled.
 
-Only risk_free_curve.csv and the UFR and volatility adjustment in orsa.toml are real: they are those of
-EIOPA's euro curve of 31 December 2025.
+Only 2025Q4/risk_free_curve.csv and the UFR and volatility adjustment in the project's orsa.toml are real:
+they are those of EIOPA's euro curve of 31 December 2025.
+
+2025Q3 is the same insurer three months earlier, for trying a refresh and a comparison. All of it is made up,
+its curve and volatility adjustment too.
 
 Downloads go untouched into a quarter's folders: EIOPA's workbook into risk_free_curve/, NGFS NiGEM results
 into ngfs/, and Tripartite fund reports into fund_positions/.
@@ -101,11 +106,16 @@ def write_example(root: Path) -> None:
     """Write the project into a new or empty folder."""
     if root.exists() and (not root.is_dir() or any(root.iterdir())):
         raise InputError(f"{root} exists and is not an empty folder. Choose another: nothing is overwritten.")
-    common, quarter = root / "inputs" / "common", root / "inputs" / market.QUARTER
-    for folder in (common, *(quarter / name for name in DOWNLOAD_FOLDERS)):
-        folder.mkdir(parents=True)
-    for name, table in example_tables().items():
-        path = (common if name in COMMON_TABLES else quarter) / f"{name}.csv"
-        table.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
-    (root / "inputs" / "README.md").write_text(_NOTE, "utf-8")
+    inputs, tables = root / "inputs", example_tables()
+    common = {name: tables.pop(name) for name in COMMON_TABLES}
+    quarters = {market.QUARTER: tables, earlier.QUARTER: earlier.earlier_tables(tables)}
+    for quarter, name in product(quarters, DOWNLOAD_FOLDERS):
+        (inputs / quarter / name).mkdir(parents=True)
+    (inputs / "common").mkdir()
+    for folder, own in ({"common": common} | quarters).items():
+        for name, table in own.items():
+            path = inputs / folder / f"{name}.csv"
+            table.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
+    (inputs / earlier.QUARTER / "orsa.toml").write_text(earlier.SETTINGS_TEXT, "utf-8")
+    (inputs / "README.md").write_text(_NOTE, "utf-8")
     (root / "orsa.toml").write_text(settings_text(SETTINGS), "utf-8")

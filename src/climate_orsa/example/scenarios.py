@@ -13,6 +13,7 @@ import pandas as pd
 
 from climate_orsa.example.market import euro_curve
 from climate_orsa.example.sectors import sectors
+from climate_orsa.models.curves.curve import Curve
 from climate_orsa.models.timeline import CENTRAL
 
 YEARS = [2025, 2030, 2035, 2040, 2045, 2050]
@@ -101,14 +102,25 @@ def scenario_equity() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["scenario", "region", "sector", "year", "index"])
 
 
-def scenario_rates() -> pd.DataFrame:
-    """`central` is left out, so it follows today's forwards. The others are shifts from those."""
-    curve, maturities = euro_curve(), np.arange(1, 21)
+def equity_a_year_before(equity: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `scenario_equity` for the year before its first, when every scenario is on the trend."""
+    first = equity[equity["year"] == YEARS[0]]
+    return first.assign(
+        year=YEARS[0] - 1, index=(first["index"] / (1 + first["region"].map(_EQUITY_RETURN))).round(3)
+    )
+
+
+def scenario_rates(curve: Curve | None = None, start: float = YEARS[0]) -> pd.DataFrame:
+    """`central` is left out, so it follows today's forwards. The others are shifts from those.
+
+    `curve` is that of the time `start`: by default, the year end's.
+    """
+    curve, maturities = curve or euro_curve(), np.arange(1, 21)
     rows = [
         (name, year, maturity, round(rate + shift, 6))
         for name, story in NARRATIVES.items()
         for year, shift in zip(YEARS, _share(story.rates), strict=True)
-        for maturity, rate in zip(maturities, curve.spot_in(year - YEARS[0], maturities), strict=True)
+        for maturity, rate in zip(maturities, curve.spot_in(year - start, maturities), strict=True)
     ]
     return pd.DataFrame(rows, columns=["scenario", "year", "maturity", "spot_rate"])
 

@@ -13,12 +13,12 @@ import climate_orsa
 from climate_orsa.store.files import digest
 
 LIBRARIES = ("babel", "numba", "numpy", "pandas", "pandera", "pyarrow", "python-calamine", "scipy")
-"""Those whose version can change a result."""
+"""Those whose version can change any result. A stage adds the others that its code imports."""
 
 
 @cache
 def code_version() -> str:
-    """A hash of the package's source and parameter files, so that nobody has to remember to raise it."""
+    """A hash of all the package's source and parameter files. A stage has a narrower one: see `code.py`."""
     package = Path(climate_orsa.__file__).parent
     # In a checkout three subpackages are links, which a single recursive search would not follow.
     paths = [*package.glob("*"), *(path for folder in package.glob("*/") for path in folder.rglob("*"))]
@@ -47,6 +47,7 @@ class Recipe(Record):
     files: dict[str, str] = {}
     tables: dict[str, str] = {}
     settings: dict[str, dict[str, Any]] = {}
+    """By section: the settings that the stage read."""
     code: str = Field(default_factory=code_version)
     libraries: dict[str, str] = Field(default_factory=library_versions)
 

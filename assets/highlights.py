@@ -1,0 +1,117 @@
+"""The figures and plots that tell most about a table. One not named here gets what its shape allows."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from climate_orsa.assets.line_chart import COLOURS, line_chart
+from climate_orsa.models.timeline import CENTRAL
+from climate_orsa.tables import TABLES
+
+
+class Plot(NamedTuple):
+    title: str
+    x: str
+    y: str
+    lines: str | None = "scenario"
+    where: Mapping[str, Any] = {}
+    """The value, or one of the values, that the rows must have in these columns."""
+    percent: bool = True
+    opening: bool = False
+    """Only the first year."""
+
+
+_MODULES = ["market", "life", "default", "operational", "scr"]
+PLOTS = {
+    "solvency": Plot("Solvency ratio", "year", "solvency_ratio"),
+    "own_solvency_need": Plot("Own funds over the own solvency need", "year", "own_need_ratio"),
+    "accounts": Plot("Rate credited to euro savings", "year", "credited_rate"),
+    "scr_modules": Plot(
+        "SCR and its gross modules, in central",
+        *("year", "gross", "module", {"scenario": CENTRAL, "module": _MODULES}, False),
+    ),
+    "yield_curves": Plot(
+        "Ten-year basic spot rate", "year", "spot_rate", where={"kind": "basic", "maturity": 10}
+    ),
+    "discount_curves": Plot(
+        "Discount curve at the valuation date",
+        "maturity",
+        "spot_rate",
+        None,
+        {"scenario": CENTRAL},
+        opening=True,
+    ),
+    "inflation_curves": Plot("Inflation", "year", "inflation"),
+    "scenario_inflation": Plot("Inflation, recalibrated", "year", "inflation"),
+    "scenario_macro": Plot("Inflation, as given", "year", "inflation"),
+    "risk_free_curve": Plot("Spot rate", "maturity", "spot_rate", None),
+    "implied_vols": Plot("Implied equity volatility", "maturity", "implied_volatility", None),
+    "swaption_vols": Plot("Normal volatility, by tenor", "expiry", "normal_volatility", "tenor"),
+    "mortality": Plot("Yearly death rate, by sex", "age", "death_rate", "sex"),
+    "bmg_factor": Plot("Monthly return of the brown-minus-green factor", "date", "bmg", None),
+    "sector_betas": Plot("Carbon beta", "year", "beta_carbon", "gics_sector", percent=False),
+}
+TOTALS = ("holdings", "exposures", "equity_portfolio")
+"""Tables whose market values add up to something."""
+
+
+def _among(rows: pa.Table, where: Mapping[str, Any]) -> pa.Table:
+    for column, wanted in where.items():
+        rows = rows.filter(pc.is_in(rows[column], pa.array(wanted if isinstance(wanted, list) else [wanted])))
+    return rows
+
+
+def _opening(rows: pa.Table) -> pa.Table:
+    return rows.filter(pc.equal(rows["year"], pc.min(rows["year"])))
+
+
+def headlines(table: str, rows: pa.Table) -> dict[str, float | int | str]:
+    """Dagster charts the numbers from quarter to quarter."""
+    figures: dict[str, float | int | str] = {}
+    if "passed" in rows.column_names:
+        figures["tests failed"] = rows["passed"].to_pylist().count(False)
+    if table in TOTALS:
+        figures["market value"] = round(pc.sum(rows["market_value"]).as_py())
+    if table == "model_points":
+        reserves = ("euro_reserve", "unit_linked_reserve")
+        figures |= {name.replace("_", " "): round(pc.sum(rows[name]).as_py()) for name in reserves}
+    if table == "solvency":
+        (today,) = _opening(_among(rows, {"scenario": CENTRAL})).to_pylist()
+        (lowest,) = rows.sort_by("solvency_ratio").slice(0, 1).to_pylist()
+        labels = {"ILLUSTRATIVE": today["illustrative"], "QUICK RUN": today["quick"]}
+        figures |= {
+            "basis": ", ".join([*filter(labels.get, labels), f"{today['paths']:,} paths"]),
+            "opening ratio, %": round(100 * today["solvency_ratio"], 1),
+            "opening own funds": round(today["own_funds"]),
+            "opening SCR": round(today["scr"]),
+            "lowest ratio, %": round(100 * lowest["solvency_ratio"], 1),
+            "lowest ratio in": f"{lowest['scenario']}, {lowest['year']}",
+        }
+    return figures
+
+
+def _evident_plot(table: str, rows: pa.Table) -> Plot | None:
+    """For a table with one figure for each scenario and year."""
+    figures = [field.name for field in rows.schema if pa.types.is_floating(field.type)]
+    if list(TABLES[table].unique or ()) == ["scenario", "year"] and len(figures) == 1:
+        return Plot(f"{table}: {figures[0]}", "year", figures[0], percent=False)
+    return None
+
+
+def plot(table: str, rows: pa.Table) -> str | None:
+    """As Markdown, if the table has something to draw."""
+    if not (chosen := PLOTS.get(table) or _evident_plot(table, rows)):
+        return None
+    rows = _among(_opening(rows) if chosen.opening else rows, chosen.where)
+    rows = rows.filter(pc.is_valid(rows[chosen.y]))
+    names = rows[chosen.lines].to_pylist() if chosen.lines else [""] * len(rows)
+    lines: dict[str, list[tuple[float, float]]] = {}
+    for name, x, y in zip(names, rows[chosen.x].to_pylist(), rows[chosen.y].to_pylist(), strict=True):
+        place = x.year + x.timetuple().tm_yday / 366 if hasattr(x, "year") else x
+        lines.setdefault(str(name), []).append((place, y))
+    if all(len(points) < 2 for points in lines.values()):
+        return None
+    title = chosen.title + f" (the first {len(COLOURS)} of {len(lines)})" * (len(lines) > len(COLOURS))
+    return line_chart(title, chosen.x, dict(list(lines.items())[: len(COLOURS)]), chosen.percent)

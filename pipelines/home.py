@@ -1,0 +1,33 @@
+"""Dagster's own storage for a project."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock
+
+from climate_orsa.resources.event_log import kept_open
+from climate_orsa.resources.project import Project
+from climate_orsa.resources.turns import fail_killed_runs
+from climate_orsa.store.files import write_atomically
+
+PROJECT_VARIABLE = "ORSA_PROJECT"
+
+
+def dagster_home(project: Project) -> Path:
+    """Where Dagster keeps the project's run history. A dagster.yaml that is there already is left alone."""
+    if not (project.home / "dagster.yaml").exists():
+        write_atomically(project.home / "dagster.yaml", (files(__package__) / "dagster.yaml").read_bytes())
+    return project.home
+
+
+@contextmanager
+def dagster_instance(project: Project) -> Iterator[dg.DagsterInstance]:
+    home = dagster_home(project)
+    with FileLock(home / "setup.lock"):  # Two first runs must not both create the databases.
+        instance = dg.DagsterInstance.from_config(str(home))
+    with instance, kept_open(instance):
+        fail_killed_runs(project, instance)
+        yield instance
