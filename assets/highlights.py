@@ -29,7 +29,7 @@ PLOTS = {
     "own_solvency_need": Plot("Own funds over the own solvency need", "year", "own_need_ratio"),
     "accounts": Plot("Rate credited to euro savings", "year", "credited_rate"),
     "scr_modules": Plot(
-        "SCR and its gross modules, in central",
+        "SCR, and its modules before loss absorption, in central",
         *("year", "gross", "module", {"scenario": CENTRAL, "module": _MODULES}, False),
     ),
     "yield_curves": Plot(
@@ -46,6 +46,7 @@ PLOTS = {
     "inflation_curves": Plot("Inflation", "year", "inflation"),
     "scenario_inflation": Plot("Inflation, recalibrated", "year", "inflation"),
     "scenario_macro": Plot("Inflation, as given", "year", "inflation"),
+    "property_indices": Plot("Property price index", "year", "index", percent=False),
     "risk_free_curve": Plot("Spot rate", "maturity", "spot_rate", None),
     "implied_vols": Plot("Implied equity volatility", "maturity", "implied_volatility", None),
     "swaption_vols": Plot("Normal volatility, by tenor", "expiry", "normal_volatility", "tenor"),
@@ -96,7 +97,7 @@ def _evident_plot(table: str, rows: pa.Table) -> Plot | None:
     """For a table with one figure for each scenario and year."""
     figures = [field.name for field in rows.schema if pa.types.is_floating(field.type)]
     if list(TABLES[table].unique or ()) == ["scenario", "year"] and len(figures) == 1:
-        return Plot(f"{table}: {figures[0]}", "year", figures[0], percent=False)
+        return Plot(figures[0].replace("_", " ").capitalize(), "year", figures[0], percent=False)
     return None
 
 
@@ -113,5 +114,7 @@ def plot(table: str, rows: pa.Table) -> str | None:
         lines.setdefault(str(name), []).append((place, y))
     if all(len(points) < 2 for points in lines.values()):
         return None
+    if chosen.lines == "scenario":  # So that a scenario has the same colour in every plot.
+        lines = {name: lines[name] for name in sorted(lines, key=lambda name: (name != CENTRAL, name))}
     title = chosen.title + f" (the first {len(COLOURS)} of {len(lines)})" * (len(lines) > len(COLOURS))
     return line_chart(title, chosen.x, dict(list(lines.items())[: len(COLOURS)]), chosen.percent)

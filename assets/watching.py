@@ -25,7 +25,7 @@ class _WatchedSection:
         if name in (values := self._section.__dict__):
             self._read.add(name)
             return values[name]
-        own = vars(type(self._section)).get(name)
+        own: Any = vars(type(self._section)).get(name)
         if hasattr(own, "__get__") and not name.startswith(("_", "model_")):
             return own.__get__(self, type(self._section))  # A property or method reads through us.
         return getattr(self._whole(), name)
@@ -46,12 +46,11 @@ class _WatchedSection:
     def __repr__(self) -> str:
         return repr(self._whole())
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return _as_is, (self._whole(),)
+    def __str__(self) -> str:
+        return str(self._whole())
 
-
-def _as_is(section: Section) -> Section:
-    return section
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        return self._whole().__reduce_ex__(protocol)
 
 
 def watched(settings: Settings, sections: Iterable[str]) -> tuple[Settings, Reads]:

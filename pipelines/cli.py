@@ -8,6 +8,7 @@ import typer
 
 from climate_orsa.errors import InputError, Problem
 from climate_orsa.pipelines.arguments import Folder, Overrides, Quarter, Quick, TableName, plain_errors
+from climate_orsa.pipelines.startup import lean_process
 
 app = typer.Typer(
     help="An insurer's climate ORSA: from a quarter's files to Solvency II ratios to 2050.",
@@ -16,6 +17,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+@app.callback()
+def _start(context: typer.Context) -> None:
+    context.with_resource(lean_process())
 
 
 @app.command()

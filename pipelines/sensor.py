@@ -12,7 +12,7 @@ from climate_orsa.pipelines.arrivals import Delivery
 from climate_orsa.resources.project import Project
 from climate_orsa.resources.turns import fail_killed_runs
 
-SENSOR, INTERVAL_SECONDS = "inputs_arrived", 15
+SENSOR, INTERVAL_SECONDS = "inputs_arrived", 10
 
 
 @dataclass
@@ -51,9 +51,9 @@ def input_sensor(
         job_name=job,
         minimum_interval_seconds=INTERVAL_SECONDS,
         default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Runs a quarter when its files or settings have changed, and have stopped changing.",
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
-        """Runs a quarter when its files or settings have arrived or changed, and have stopped changing."""
         fail_killed_runs(project, context.instance)
         remembered, now = json.loads(context.cursor or "{}"), clock()
         watches = {quarter: Watch(**fields) for quarter, fields in remembered.items()}

@@ -6,11 +6,15 @@ thousand queries, which takes longer than most stages. The data and its layout s
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import dagster as dg
 import sqlalchemy as sql
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._core.storage.sqlite import SQLITE_BUSY_TIMEOUT_SECONDS
+
+_UNRECORDED = (dg.DagsterEventType.LOADED_INPUT, dg.DagsterEventType.STEP_INPUT)
+"""Two in five events. They say that a step was handed a manifest, and Dagster only displays them."""
 
 
 @contextmanager
@@ -39,10 +43,16 @@ def kept_open(instance: dg.DagsterInstance | None) -> Iterator[None]:
         with storage._db_lock, engines[shard].begin() as connection:
             yield connection
 
-    vars(storage)["_connect"] = connect
+    def store_event(event: dg.EventLogEntry) -> None:
+        if event.dagster_event_type not in _UNRECORDED:
+            SqliteEventLogStorage.store_event(storage, event)
+
+    replaced = {"_connect": connect, "has_table": cache(storage.has_table), "store_event": store_event}
+    vars(storage).update(replaced)
     try:
         yield
     finally:
-        del vars(storage)["_connect"]
+        for name in replaced:
+            del vars(storage)[name]
         for engine in engines.values():
             engine.dispose()

@@ -37,7 +37,6 @@ class TableIOManager(dg.IOManager):
 def table_io_manager(project: Project) -> dg.IOManagerDefinition:
     """Every run has one from its start to its end, so this is also what holds the quarter's turn."""
 
-    @dg.io_manager(description="Tables in the project's store. Runs of one quarter take turns.")
     def tables(context: dg.InitResourceContext) -> Iterator[TableIOManager]:
         with ExitStack() as stack:
             stack.enter_context(kept_open(context.instance))
@@ -45,4 +44,4 @@ def table_io_manager(project: Project) -> dg.IOManagerDefinition:
                 stack.enter_context(recorded_turn(project, quarter, context))
             yield TableIOManager(project)
 
-    return tables
+    return dg.IOManagerDefinition(tables, description="The project's store. Runs of one quarter take turns.")

@@ -1,6 +1,8 @@
 """The command line and the database, used as a user would."""
 
 import io
+import json
+import sys
 
 import duckdb
 import pandas as pd
@@ -17,12 +19,44 @@ FEW_PATHS = [
 ]
 STUDY_INPUTS = ("companies", "esg_ratings", "stock_returns", "energy_pathways", "inflation_updates")
 SHORT = ("--quick", *(f"--set={setting}" for setting in [*FEW_PATHS[1:], "projection.end_year=2027"]))
+SMALL = """\
+[project]
+illustrative = true
+
+[valuation]
+paths = 100
+horizon = 10
+leakage_limit = 0.05
+
+[projection]
+end_year = 2026
+scenarios = ["sudden"]
+
+[refresh]
+settle_seconds = 0
+"""
+"""An orsa.toml for tests of when and how a quarter is run, whatever its figures."""
+COMMAND = sys.executable, "-c", "from climate_orsa.pipelines.cli import app; app()"
 
 
 def orsa(*arguments, status=0):
     result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
     assert result.exit_code == status, result.output
     return result
+
+
+def edit(root, name, old, new):
+    path = root / "inputs" / name
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+def computed(root, *options):
+    """Run, and give the stages that were computed and not taken from the store."""
+    folder = root / "results" / "store" / "manifests"
+    before = set(folder.iterdir())
+    orsa("run", root, *options)
+    return {json.loads(path.read_text())["recipe"]["stage"] for path in set(folder.iterdir()) - before}
 
 
 def shown(root, table, *options):

@@ -1,11 +1,13 @@
+import os
 import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from climate_orsa.example import write_example
-from commands import STUDY_INPUTS
+from commands import SHORT, SMALL, STUDY_INPUTS, orsa
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -22,11 +24,33 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """The example project, never run. Tests that change or run it take `project`."""
-    root = tmp_path_factory.mktemp("example")
-    write_example(root)
-    return root
+def built_once(tmp_path_factory):
+    """Gives the folder that a function fills, which all of pytest-xdist's workers share."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def build(name, fill):
+        with FileLock(base / f"{name}.lock"):
+            if not (base / f"{name}.done").exists():
+                shutil.rmtree(base / name, ignore_errors=True)
+                fill(base / name)
+                (base / f"{name}.done").touch()
+        return base / name
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def whole_example(built_once):
+    """The example project with both its quarters, never run."""
+    return built_once("whole", write_example)
+
+
+@pytest.fixture(scope="session")
+def example(built_once, whole_example):
+    """The example project with 2025Q4 alone, never run. Tests that change or run it take `project`."""
+    ignore = shutil.ignore_patterns("2025Q3")
+    return built_once("example", lambda root: shutil.copytree(whole_example, root, ignore=ignore))
 
 
 @pytest.fixture
@@ -34,9 +58,44 @@ def project(example, tmp_path):
     return shutil.copytree(example, tmp_path / "my orsa")
 
 
+def _without_studies(root):
+    for table in STUDY_INPUTS:
+        for path in root.glob(f"inputs/*/{table}.csv"):
+            path.unlink()
+    return root
+
+
 @pytest.fixture
 def lean(project):
     """The example without the inputs of its studies, which then take no time."""
-    for table in STUDY_INPUTS:
-        next(project.glob(f"inputs/*/{table}.csv")).unlink()
-    return project
+    return _without_studies(project)
+
+
+@pytest.fixture(scope="session")
+def first_run(built_once, example):
+    """The example after one SHORT run, and what that printed. Tests that change it take `released`."""
+
+    def run(folder):
+        printed = orsa("run", shutil.copytree(example, folder / "project"), *SHORT).stdout
+        (folder / "printed").write_text(printed, "utf-8")
+
+    folder = built_once("first run", run)
+    return folder / "project", (folder / "printed").read_text("utf-8")
+
+
+@pytest.fixture
+def released(first_run, tmp_path):
+    """A project with one short release. A run of it computes only what the test changes."""
+    return shutil.copytree(first_run[0], tmp_path / "copy", symlinks=True)
+
+
+@pytest.fixture
+def small(built_once, whole_example, tmp_path):
+    """Both quarters with no studies and the SMALL settings. 2025Q4 is released, and 2025Q3 has never run."""
+
+    def run(root):
+        _without_studies(shutil.copytree(whole_example, root))
+        (root / "orsa.toml").write_text(SMALL)
+        orsa("run", root)
+
+    return shutil.copytree(built_once("small", run), tmp_path / "small", symlinks=True)

@@ -5,32 +5,16 @@ import dagster as dg
 import pandas as pd
 import pytest
 
-from climate_orsa.errors import ResultError
+from climate_orsa.errors import InputError, ResultError
 from climate_orsa.pipelines.definitions import MAIN_JOB, build_definitions
+from climate_orsa.resources.project import Project
+from climate_orsa.store import code
 from climate_orsa.tables import OPTIONAL, TABLES
-from commands import FEW_PATHS, SHORT, orsa, published, shown
+from commands import FEW_PATHS, SHORT, computed, edit, orsa, published, shown
 
 
-@pytest.fixture(scope="module")
-def first_run(example, tmp_path_factory):
-    root = shutil.copytree(example, tmp_path_factory.mktemp("runs") / "project")
-    return root, orsa("run", root, *SHORT)
-
-
-@pytest.fixture
-def released(first_run, tmp_path):
-    """A project with one short release."""
-    return shutil.copytree(first_run[0], tmp_path / "copy", symlinks=True)
-
-
-def edit(root, name, old, new):
-    path = root / "inputs" / name
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new, 1))
-
-
-def test_it_runs_on_real_downloads(project, shared_data):
-    quarter = project / "inputs" / "2025Q4"
+def test_it_runs_on_real_downloads(released, shared_data):
+    quarter = released / "inputs" / "2025Q4"
     shutil.copy(shared_data / "eiopa/EIOPA_RFR_20251231_Term_Structures.xlsx", quarter / "risk_free_curve")
     shutil.copy(shared_data / "ngfs/forward_looking_ngfs_fr_eu_us.xlsx", quarter / "ngfs")
     shutil.copy(shared_data / "funds/20250829_TPTV6_SE0011670843_20250905.json", quarter / "fund_positions")
@@ -44,25 +28,25 @@ def test_it_runs_on_real_downloads(project, shared_data):
     added = pd.DataFrame([fund | {"market_value": 5e7, "book_value": 4e7}])
     pd.concat([pd.read_csv(quarter / "holdings.csv"), added]).to_csv(quarter / "holdings.csv", index=False)
 
-    result = orsa("run", project, *SHORT, "--set", "projection.end_year=2034", "--set", "curve.ufr=0.04")
-    ratios = published(project, "solvency").pivot(index="year", columns="scenario", values="solvency_ratio")
+    result = orsa("run", released, *SHORT, "--set", "projection.end_year=2034", "--set", "curve.ufr=0.04")
+    ratios = published(released, "solvency").pivot(index="year", columns="scenario", values="solvency_ratio")
     assert ratios.shape == (10, 10)
     assert {"Net Zero 2050", "Below 2°C", "Delayed transition", "Fragmented World"} < set(ratios)
     assert ratios.stack().between(1, 4).all()
     assert ratios.loc[2029, "Delayed transition"] == pytest.approx(ratios.loc[2029, "central"], abs=0.005)
     assert abs(ratios.loc[2033, "Delayed transition"] - ratios.loc[2033, "central"]) > 0.05
-    assert published(project, "curve_parameters").loc[0, ["ufr", "alpha"]].tolist() == [0.033, 0.073632]
-    values = published(project, "fund_values").query("fund_id == 'SE0011670843' and year == 2025")
+    assert published(released, "curve_parameters").loc[0, ["ufr", "alpha"]].tolist() == [0.033, 0.073632]
+    values = published(released, "fund_values").query("fund_id == 'SE0011670843' and year == 2025")
     assert values["value"].tolist() == pytest.approx([5e7] * 10)
     assert set(values["method"]) == {"nace"}
     for notice in ("France stands in for RoEU", "date from 2025-08-29", "holds derivatives"):
         assert notice in result.stderr
-        assert published(project, "notices")["notice"].str.contains(notice).any()
+        assert published(released, "notices")["notice"].str.contains(notice).any()
 
 
 def test_a_quick_run_says_so(first_run):
-    root, result = first_run
-    assert "QUICK RUN" in result.stdout
+    root, printed = first_run
+    assert "QUICK RUN" in printed
     assert published(root, "solvency")["quick"].all()
     assert published(root, "releases")["quick"].tolist() == [True]
 
@@ -83,16 +67,31 @@ def test_lineage_leads_to_a_stored_copy_of_each_file(first_run):
 
 
 def test_an_unchanged_rerun_computes_and_releases_nothing(released):
-    result = orsa("run", released, *SHORT)
+    def stored():
+        files = (path for path in (released / "results").rglob("*") if path.suffix != ".lock")
+        return {path: path.stat().st_mtime_ns for path in files if path.is_file()}
+
+    before = stored()
+    result = orsa("run", released, *SHORT, "--set=compute.threads=1", "--set=refresh.settle_seconds=1")
     assert "Nothing has changed since release 1" in result.stdout
     assert "Value each date" not in result.stderr
+    assert stored() == before
+    with dg.DagsterInstance.from_config(str(released / ".dagster")) as instance:
+        events = instance.get_latest_materialization_events(map(dg.AssetKey, TABLES.keys() - OPTIONAL))
+    assert {event.asset_materialization.metadata["reused"].value for event in events.values()} == {True}
 
 
-def test_results_do_not_depend_on_the_threads(first_run, project):
-    orsa("run", project, *SHORT, "--set", "compute.threads=1")
-    for table in ("solvency", "jump_var", "risk_contributions"):
+def test_results_do_not_depend_on_the_threads(first_run, released):
+    tables = "solvency", "jump_var", "risk_contributions", "best_estimates", "regime_impact"
+    store = Project(released).store
+    for table in tables:  # One of each stage that uses threads.
+        fingerprint = store.latest(table, "2025Q4").recipe.fingerprint
+        (store.root / "manifests" / f"{fingerprint}.json").unlink(missing_ok=True)
+    selection = (f"--select={table}" for table in tables)
+    assert len(computed(released, *SHORT, "--set=compute.threads=1", *selection)) == 4
+    for table in tables:
         pd.testing.assert_frame_equal(
-            published(project, table), published(first_run[0], table), check_exact=True
+            Project(released).table(table), Project(first_run[0]).table(table), check_exact=True
         )
 
 
@@ -106,8 +105,19 @@ def test_a_changed_file_gives_a_new_release(released):
 def test_a_new_rating_reruns_the_studies_but_not_the_valuations(released):
     before = published(released, "jump_var")["var"]
     edit(released, "common/company_entities.csv", ",D", ",G")
-    assert "Value each date" not in orsa("run", released, *SHORT).stderr
+    edit(released, "2025Q4/esg_ratings.csv", ",B,", ",C,")
+    assert computed(released, *SHORT) == {
+        *("company_entities", "esg_ratings", "estimate_carbon_betas", "rate_hazards", "screen_companies"),
+        *("simulate_jumps", "assess_own_need", "assess_materiality"),
+    }
     assert (published(released, "jump_var")["var"] > before).any()
+
+
+def test_a_setting_reruns_the_stages_that_read_it_and_not_those_that_share_its_section(released):
+    stages = computed(released, *SHORT, "--set=projection.payout_ratio=0.5")
+    assert stages == {"project_solvency", "compare_solvency", "assess_own_need", "assess_materiality"}
+    settings = published(released, "lineage").query("table_name == 'solvency' and kind == 'setting'")
+    assert settings.set_index("source").loc["projection.payout_ratio", "version"] == "0.5"
 
 
 def test_select_computes_only_what_is_needed_and_does_not_publish(project):
@@ -153,20 +163,20 @@ def test_bad_input_stops_the_run_and_leaves_the_release(released, name, old, new
     pd.testing.assert_frame_equal(published(released, "solvency"), before)
 
 
-def test_problems_in_several_files_are_reported_together(project):
-    (project / "inputs/2025Q4/holdings.csv").unlink()
-    edit(project, "2025Q4/implied_vols.csv", "0.1627", "16.27")
-    errors = orsa("run", project, status=2).stderr
+def test_problems_in_several_files_are_reported_together(released):
+    (released / "inputs/2025Q4/holdings.csv").unlink()
+    edit(released, "2025Q4/implied_vols.csv", "0.1627", "16.27")
+    errors = orsa("run", released, status=2).stderr
     assert "inputs/2025Q4/holdings.csv: this table is missing" in errors
     assert "implied_vols.csv, row 2, implied_volatility: 16.27 is not between 0 and 1" in errors
 
 
-def materialise(root, table, *overrides):
+def materialise(root, table, *overrides, quarter="2025Q4"):
     """One step alone, as from Dagster's UI."""
     definitions = build_definitions(root, [*FEW_PATHS, "projection.end_year=2027", *overrides])
     step = definitions.resolve_asset_graph().get(dg.AssetKey(table)).assets_def
     job = definitions.resolve_job_def(MAIN_JOB)
-    return job.execute_in_process(asset_selection=list(step.keys), partition_key="2025Q4")
+    return job.execute_in_process(asset_selection=list(step.keys), partition_key=quarter)
 
 
 def test_a_failed_leakage_test_blocks_publication_in_any_run(released):
@@ -185,8 +195,28 @@ def test_publication_refuses_stale_tables(released):
     orsa("run", released, *SHORT, "--select", "inflation_curves")
     with pytest.raises(ResultError, match="solvency is out of date: inflation_curves has changed"):
         materialise(released, "releases")
-    with pytest.raises(ResultError, match=r"solvency is out of date: the \[alm\] settings have changed"):
+    with pytest.raises(
+        ResultError, match=r"solvency is out of date: the \[alm\] settings have changed: cred"
+    ):
         materialise(released, "releases", "alm.crediting=simple")
+
+
+def test_a_stage_whose_code_changed_is_refused_until_it_alone_has_run_again(released, monkeypatch):
+    monkeypatch.setitem(code._DECLARED, "mortality", code.stage_version("mortality")._replace(code="new"))
+    with pytest.raises(ResultError) as refusal:
+        materialise(released, "releases")
+    assert str(refusal.value).splitlines()[1:] == [
+        "mortality is out of date: it was computed by other code or libraries."
+    ]
+    assert computed(released, *SHORT) == {"mortality"}
+    assert len(published(released, "releases")) == 2
+
+
+def test_a_quarter_with_no_folder_is_neither_read_nor_published_from_the_ui(released):
+    with pytest.raises(InputError, match="There is no folder inputs/2019Q1"):
+        materialise(released, "mortality", quarter="2019Q1")
+    with pytest.raises(InputError, match="Not yet computed for 2019Q1: solvency, scr_modules"):
+        materialise(released, "releases", quarter="2019Q1")
 
 
 def test_a_second_quarter_with_only_the_required_tables_joins_the_first(released):

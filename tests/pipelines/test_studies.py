@@ -12,7 +12,7 @@ def replace_table(root, table, source):
     shutil.copy(source, root / "inputs/2025Q4" / table)
 
 
-def test_on_real_data_the_factor_tracks_carima_and_energy_is_brownest(project, shared_data):
+def test_on_real_data_the_factor_tracks_carima_and_energy_is_brownest(released, shared_data):
     downloads = {
         "companies": "equities/sp500_esg_data.csv",
         "esg_ratings": "equities/sp500_esg_data.csv",
@@ -21,60 +21,60 @@ def test_on_real_data_the_factor_tracks_carima_and_energy_is_brownest(project, s
         "reference_factor": "factors/bmg_carima.csv",
     }
     for table, name in downloads.items():
-        replace_table(project, table, shared_data / name)
+        replace_table(released, table, shared_data / name)
     settings = ["history.first_year=2010", "history.last_year=2020", "carbon.score=environment_score"]
-    result = orsa("run", project, *SHORT, *(f"--set={setting}" for setting in settings))
+    result = orsa("run", released, *SHORT, *(f"--set={setting}" for setting in settings))
 
-    factor, carima = shown(project, "bmg_factor"), pd.read_csv(shared_data / downloads["reference_factor"])
+    factor, carima = shown(released, "bmg_factor"), pd.read_csv(shared_data / downloads["reference_factor"])
     both = factor.merge(carima, left_on="date", right_on="month")
     assert (len(factor), len(both)) == (132, 108)
     assert both["bmg"].corr(both["BMG"]) > 0.3
-    betas = shown(project, "sector_betas").query("year == 2020").set_index("gics_sector")["beta_carbon"]
+    betas = shown(released, "sector_betas").query("year == 2020").set_index("gics_sector")["beta_carbon"]
     assert (betas.idxmax(), betas.idxmin()) == ("Energy", "Information Technology")
-    energy = shown(project, "carbon_shocks").query("gics_sector == 'Energy'")
+    energy = shown(released, "carbon_shocks").query("gics_sector == 'Energy'")
     assert (energy["loss_stressed"] > energy["loss"]).all()
     assert (energy["loss"] > energy["loss_without_carbon"]).all()
-    assert shown(project, "jump_moments")["passed"].all()
-    assert set(shown(project, "return_anomalies")["company_id"]) == {"BRK"}
+    assert shown(released, "jump_moments")["passed"].all()
+    assert set(shown(released, "return_anomalies")["company_id"]) == {"BRK"}
     assert "look-ahead" in result.stderr
     assert "left out: BRK" in result.stderr
 
 
-def test_real_pathways_reprice_the_bonds_and_give_ngfs_scenarios_their_spreads(project, shared_data):
-    replace_table(project, "energy_pathways", shared_data / "ngfs/IAM_working_set.csv")
-    shutil.copy(shared_data / "ngfs/NiGEM_working_set.csv", project / "inputs/2025Q4/ngfs")
-    orsa("run", project, *SHORT, "--select", "spread_curves")
-    impacts = shown(project, "sovereign_holder_impacts")
+def test_real_pathways_reprice_the_bonds_and_give_ngfs_scenarios_their_spreads(released, shared_data):
+    replace_table(released, "energy_pathways", shared_data / "ngfs/IAM_working_set.csv")
+    shutil.copy(shared_data / "ngfs/NiGEM_working_set.csv", released / "inputs/2025Q4/ngfs")
+    orsa("run", released, *SHORT, "--select", "spread_curves")
+    impacts = shown(released, "sovereign_holder_impacts")
     assert (len(impacts), impacts["uncovered_value"].sum()) == (2 * 3 * 2, 0)
     worst = impacts.groupby(["market_condition", "scenario"])["impact"].mean().nsmallest(1)
     assert worst.index[0] == ("adverse", "Net Zero 2050")
     assert 0.98 < worst.iloc[0] < 1
-    spreads = shown(project, "spread_curves").query("scenario == 'Net Zero 2050' and country == 'FR'")
+    spreads = shown(released, "spread_curves").query("scenario == 'Net Zero 2050' and country == 'FR'")
     assert (spreads["spread_change"] > 0).tolist() == [False, True, True]
 
 
-def test_the_main_job_can_value_by_sector(project):
+def test_the_main_job_can_value_by_sector(released):
     options = *SHORT, "--select", "solvency", "--set", 'projection.scenarios=["sudden"]'
-    orsa("run", project, *options)
-    one_index = shown(project, "solvency")["best_estimate"]
-    orsa("run", project, *options, "--set", "generator.setting=2")
-    assert (shown(project, "solvency")["best_estimate"] < one_index).all()
-    (project / "inputs/2025Q4/stock_returns.csv").unlink()
+    orsa("run", released, *options)
+    one_index = shown(released, "solvency")["best_estimate"]
+    orsa("run", released, *options, "--set", "generator.setting=2")
+    assert (shown(released, "solvency")["best_estimate"] < one_index).all()
+    (released / "inputs/2025Q4/stock_returns.csv").unlink()
     assert (
         "needs companies and stock_returns"
-        in orsa("run", project, *options, "--set", "generator.setting=2", status=2).stderr
+        in orsa("run", released, *options, "--set", "generator.setting=2", status=2).stderr
     )
 
 
-def test_an_exported_scenario_set_is_risk_neutral(project, tmp_path):
+def test_an_exported_scenario_set_is_risk_neutral(released, tmp_path):
     orsa(
         "export",
-        project,
+        released,
         tmp_path / "paths.parquet",
         "--set",
         "generator.setting=3",
         "--set",
-        "projection.end_year=2025",
+        "projection.end_year=2027",
     )
     paths = pd.read_parquet(tmp_path / "paths.parquet")
     assert paths[["path", "year"]].nunique().tolist() == [5000, 31]
@@ -89,12 +89,12 @@ def test_an_exported_scenario_set_is_risk_neutral(project, tmp_path):
     )  # EIOPA's 20-year rate with VA.
     orsa(
         "export",
-        project,
+        released,
         tmp_path / "paths.csv",
         "--set",
         "sectors.paths=20",
         "--set",
-        "projection.end_year=2025",
+        "projection.end_year=2027",
     )
     assert pd.read_csv(tmp_path / "paths.csv").shape == (20 * 31, 36)
-    assert ".csv or .parquet" in orsa("export", project, tmp_path / "paths.xlsx", status=2).stderr
+    assert ".csv or .parquet" in orsa("export", released, tmp_path / "paths.xlsx", status=2).stderr

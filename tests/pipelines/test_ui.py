@@ -11,13 +11,20 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import duckdb
+
 from climate_orsa.tables import TABLES
-from commands import FEW_PATHS, published
+from commands import published
 
 CHECKOUT, SCRIPTS = Path(__file__).parents[2], Path(sys.executable).parent
 GRAPH = """{ assetNodes { assetKey { path } groupName description dependencyKeys { path }
     metadataEntries { ... on TableSchemaMetadataEntry { schema { columns { name description } } } } } }"""
 LAUNCH = """mutation ($run: ExecutionParams!) { launchRun(executionParams: $run) { __typename } }"""
+BACKFILL = """mutation ($backfill: LaunchBackfillParams!) {
+    launchPartitionBackfill(backfillParams: $backfill) { __typename } }"""
+RUNS = "{ runsOrError { ... on Runs { results { status tags { key value } } } } }"
+AUTOMATION = """{ repositoriesOrError { ... on RepositoryConnection { nodes { location { name }
+    schedules { scheduleState { status } } sensors { sensorState { status ticks { skipReason } } } } } } }"""
 
 
 def eventually(attempt, seconds):
@@ -57,12 +64,12 @@ def server(command, log, interrupts=signal.SIG_DFL, **options):
             **options,
         )
     try:
-        eventually(lambda: ask(GRAPH)["assetNodes"], 180)
+        eventually(lambda: ask("{ assetNodes { id } }")["assetNodes"], 180)
         yield ask
     finally:
         process.terminate()
         try:
-            process.wait(60)
+            assert process.wait(60) == 0
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
@@ -99,29 +106,62 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         assert [column["name"] for column in columns if column["description"]] == list(TABLES[name].columns)
 
 
-def test_a_run_launched_from_a_ui_in_the_background_publishes(project, tmp_path):
-    with server([SCRIPTS / "orsa", "ui", project], tmp_path / "log", signal.SIG_IGN) as ask:
-        (repository,) = ask(
-            "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } } } } }"
-        )["repositoriesOrError"]["nodes"]
+def test_the_ui_runs_a_quarter_that_arrives_a_launch_and_a_backfill(small, tmp_path):
+    late = (small / "inputs/2025Q3/holdings.csv").rename(tmp_path / "holdings.csv")
+    with (
+        duckdb.connect(small / "results/orsa.duckdb", read_only=True) as reader,
+        server([SCRIPTS / "orsa", "ui", small], tmp_path / "log", signal.SIG_IGN) as ask,
+    ):
+
+        def automation():
+            (repository,) = ask(AUTOMATION)["repositoriesOrError"]["nodes"]
+            return repository
+
+        def finished(count):
+            """The tags of the newest runs, once there are this many beside the fixture's."""
+            runs = ask(RUNS)["runsOrError"]["results"][:-1]
+            assert "FAILURE" not in {run["status"] for run in runs}, (tmp_path / "log").read_text()
+            assert len(runs) <= count
+            is_done = [run["status"] for run in runs] == ["SUCCESS"] * count
+            return is_done and [{tag["key"]: tag["value"] for tag in run["tags"]} for run in runs]
+
+        (sensor,), (schedule,) = automation()["sensors"], automation()["schedules"]
+        assert sensor["sensorState"]["status"] == schedule["scheduleState"]["status"] == "RUNNING"
+
+        def skip_reasons():
+            return [tick["skipReason"] for tick in automation()["sensors"][0]["sensorState"]["ticks"]]
+
+        reason = eventually(lambda: next(filter(None, skip_reasons()), None), 120)
+        assert "inputs/2025Q3/holdings.csv: this table is missing" in reason
+        late.rename(small / "inputs/2025Q3/holdings.csv")
+        (tags,) = eventually(lambda: finished(1), 240)
+        assert (tags["dagster/sensor_name"], tags["dagster/partition"]) == ("inputs_arrived", "2025Q3")
+
+        place = {
+            "repositoryLocationName": automation()["location"]["name"],
+            "repositoryName": "__repository__",
+        }
         run = {
-            "selector": {
-                "repositoryLocationName": repository["location"]["name"],
-                "repositoryName": repository["name"],
-                "jobName": "orsa",
-            },
-            "runConfigData": {
-                "resources": {"options": {"config": {"overrides": [*FEW_PATHS, "projection.end_year=2026"]}}}
-            },
+            "selector": place | {"jobName": "orsa"},
+            "runConfigData": {"resources": {"options": {"config": {"overrides": ["valuation.seed=1"]}}}},
             "executionMetadata": {"tags": [{"key": "dagster/partition", "value": "2025Q4"}]},
         }
         assert ask(LAUNCH, run=run)["launchRun"]["__typename"] == "LaunchRunSuccess"
+        backfill = {
+            "selector": {"repositorySelector": place, "partitionSetName": "orsa_partition_set"},
+            "partitionNames": ["2025Q3", "2025Q4"],
+        }
+        assert (
+            ask(BACKFILL, backfill=backfill)["launchPartitionBackfill"]["__typename"]
+            == "LaunchBackfillSuccess"
+        )
+        backfilled = [tags for tags in eventually(lambda: finished(4), 360) if "dagster/backfill" in tags]
+        assert {tags["dagster/partition"] for tags in backfilled} == {"2025Q3", "2025Q4"}
+        assert reader.sql("select distinct quarter from solvency").fetchall() == [("2025Q4",)]
 
-        def final_status():
-            status = ask("{ runsOrError { ... on Runs { results { status } } } }")["runsOrError"]["results"][
-                0
-            ]["status"]
-            return status in ("SUCCESS", "FAILURE") and status
-
-        assert eventually(final_status, 240) == "SUCCESS"
-    assert set(published(project, "solvency")["year"]) == {2025, 2026}
+    releases = published(small, "releases").sort_values("release")
+    seeds = [json.loads(settings)["valuation"]["seed"] for settings in releases["settings"]]
+    # The backfill finds 2025Q3 unchanged, and takes 2025Q4 back to the project's own settings.
+    assert list(zip(releases["quarter"], seeds, strict=True)) == [
+        *(("2025Q4", 2025), ("2025Q3", 2025), ("2025Q4", 1), ("2025Q4", 2025))
+    ]

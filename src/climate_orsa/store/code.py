@@ -74,7 +74,7 @@ def _dotted(item: Any) -> str:
 
 def _needs_all_settings(reach: Reach) -> bool:
     """Whether it makes settings of its own, or the class has gained methods: either can read any section."""
-    if " def " in _graph().modules[Settings.__module__].part("Settings").text:
+    if " def " in _graph().modules[Settings.__module__].text:
         return True
     return any(
         "Settings" in text and re.search(r"\bSettings(\(|\.\w)", text) for text in reach.source.values()

@@ -46,6 +46,7 @@ class CodeGraph:
         self._root, self._declarative = root, declarative
         self.modules: dict[str, Module] = {}
         self._data: dict[Path, bytes] = {}
+        self._known: dict[str, list[tuple[str, Piece]]] = {}
         # In a checkout three subpackages are links.
         for folder, folders, names in os.walk(root, followlinks=True):
             folders[:] = [name for name in folders if name != "__pycache__" and not name.startswith(".")]
@@ -66,7 +67,11 @@ class CodeGraph:
             if (top := name.partition(".")[0]) != self.name:
                 found.libraries |= {top} - sys.stdlib_module_names
                 continue
-            for label, piece in self._pieces(name, ignored):
+            if self._owner(name).name in ignored:
+                continue
+            if name not in self._known:
+                self._known[name] = list(self._pieces(name))
+            for label, piece in self._known[name]:
                 if label not in found.source:
                     found.source[label] = piece.text
                     waiting += [self.name] if _is_unreadable(piece.text) else piece.uses
@@ -81,13 +86,11 @@ class CodeGraph:
             name = name.rpartition(".")[0]
         return self.modules[name]
 
-    def _pieces(self, name: str, ignored: Collection[str]) -> Iterator[tuple[str, Piece]]:
+    def _pieces(self, name: str) -> Iterator[tuple[str, Piece]]:
         module = self._owner(name)
-        if module.name in ignored:
-            return
         symbol = name.removeprefix(module.name)[1:]
         is_declarative = (module.name + ".").split(".")[1] in self._declarative
-        if module.has_constant(symbol) or (is_declarative and module.has(symbol)):
+        if (is_declarative and module.has(symbol)) or module.has_constant(symbol):
             yield f"{module.name}:{symbol}", module.part(symbol)
             yield f"{module.name}:", module.effects
         else:

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from importlib.util import resolve_name
@@ -58,7 +58,6 @@ class Module:
         self.name, self.path, self.is_package = name, path, path.stem == "__init__"
         self.package = name if self.is_package else name.rpartition(".")[0]
         self.text = path.read_text("utf-8")
-        self._parts: dict[str, Piece] = {}
 
     @cached_property
     def whole(self) -> Piece:
@@ -68,11 +67,12 @@ class Module:
     def effects(self) -> Piece:
         """What importing the module does besides defining names, such as filling a registry."""
         pieces = [self._piece(item) for item in self._statements if self._has_effect(item)]
-        unnamed = (
+        words = Counter(re.findall(r"\w+", self.text))
+        unnamed = (  # An import that is never used is there for its effects.
             target
             for name, targets in self._imported.items()
             for target in targets
-            if name == "*" or (not self.is_package and len(re.findall(rf"\b{name}\b", self.text)) == 1)
+            if name == "*" or (not self.is_package and words[name] == 1)
         )
         return self._joined([*pieces, Piece("", frozenset(unnamed))])
 
@@ -84,11 +84,9 @@ class Module:
 
     def part(self, name: str) -> Piece:
         """The statements that define or import one name."""
-        if name not in self._parts:
-            targets = self._imported.get(name, [])
-            imported = Piece("".join(f"{name} is {target}\n" for target in targets), frozenset(targets))
-            self._parts[name] = self._joined([imported, *map(self._piece, self._defined.get(name, ()))])
-        return self._parts[name]
+        targets = self._imported.get(name, [])
+        imported = Piece("".join(f"{name} is {target}\n" for target in targets), frozenset(targets))
+        return self._joined([imported, *map(self._piece, self._defined.get(name, ()))])
 
     @cached_property
     def _statements(self) -> list[ast.stmt]:
