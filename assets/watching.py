@@ -28,7 +28,9 @@ class _WatchedSection:
         own: Any = vars(type(self._section)).get(name)
         if hasattr(own, "__get__") and not name.startswith(("_", "model_")):
             return own.__get__(self, type(self._section))  # A property or method reads through us.
-        return getattr(self._whole(), name)
+        attribute = getattr(self._section, name)  # Asking for one that is not there reads nothing.
+        self._whole()
+        return attribute
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:

@@ -8,6 +8,7 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock
 
+from climate_orsa.errors import ResultError
 from climate_orsa.resources.event_log import kept_open
 from climate_orsa.resources.project import Project
 from climate_orsa.resources.turns import fail_killed_runs
@@ -23,11 +24,26 @@ def dagster_home(project: Project) -> Path:
     return project.home
 
 
+def _open(home: Path) -> dg.DagsterInstance:
+    try:
+        return dg.DagsterInstance.from_config(str(home))
+    except Exception as error:  # The file may name any storage, and each has errors of its own.
+        faults = (
+            [fault.message for fault in error.errors]
+            if isinstance(error, dg.DagsterInvalidConfigError)
+            else []
+        )
+        cause = " ".join(faults or str(error.__cause__ or error).split())
+        raise ResultError(
+            f"Dagster's storage, which {home / 'dagster.yaml'} sets up, cannot be opened: {cause}"
+        ) from error
+
+
 @contextmanager
 def dagster_instance(project: Project) -> Iterator[dg.DagsterInstance]:
     home = dagster_home(project)
     with FileLock(home / "setup.lock"):  # Two first runs must not both create the databases.
-        instance = dg.DagsterInstance.from_config(str(home))
+        instance = _open(home)
     with instance, kept_open(instance):
         fail_killed_runs(project, instance)
         yield instance

@@ -4,11 +4,13 @@ import io
 import json
 import sys
 
+import dagster as dg
 import duckdb
 import pandas as pd
 from typer.testing import CliRunner
 
 from climate_orsa.pipelines.cli import app
+from climate_orsa.tables import TABLES
 
 FEW_PATHS = [
     "valuation.quick=true",
@@ -57,6 +59,17 @@ def computed(root, *options):
     before = set(folder.iterdir())
     orsa("run", root, *options)
     return {json.loads(path.read_text())["recipe"]["stage"] for path in set(folder.iterdir()) - before}
+
+
+def metadata(root):
+    """What Dagster's UI shows of each table that has been materialised."""
+    with dg.DagsterInstance.from_config(str(root / ".dagster")) as instance:
+        events = instance.get_latest_materialization_events([dg.AssetKey(table) for table in TABLES])
+    return {
+        key.path[-1]: {name: entry.value for name, entry in event.asset_materialization.metadata.items()}
+        for key, event in events.items()
+        if event
+    }
 
 
 def shown(root, table, *options):

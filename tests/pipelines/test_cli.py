@@ -56,6 +56,12 @@ def test_a_port_in_use_gets_a_message_and_status_2(project):
     assert "Choose another with --port" in errors
 
 
+def test_a_storage_that_cannot_be_opened_gets_a_message(small):
+    (small / ".dagster/dagster.yaml").write_text("storage:\n  postgress: {}\n")
+    errors = orsa("run", small, status=1).stderr
+    assert "dagster.yaml sets up, cannot be opened" in errors and "postgress" in errors
+
+
 def test_the_earlier_quarter_knows_nothing_of_the_later_one(whole_example):
     def table(name):
         return pd.read_csv(whole_example / "inputs" / "2025Q3" / f"{name}.csv")

@@ -4,7 +4,6 @@ import base64
 import re
 from xml.etree import ElementTree
 
-import dagster as dg
 import duckdb
 import numpy as np
 import pyarrow as pa
@@ -12,19 +11,14 @@ import pytest
 
 from climate_orsa.assets.metadata import table_metadata
 from climate_orsa.tables import OPTIONAL, TABLES
-from commands import published
+from commands import metadata, published
 
 SVG = "{http://www.w3.org/2000/svg}"
 
 
 @pytest.fixture(scope="module")
 def shown(first_run):
-    with dg.DagsterInstance.from_config(str(first_run[0] / ".dagster")) as instance:
-        events = instance.get_latest_materialization_events(map(dg.AssetKey, TABLES.keys() - OPTIONAL))
-    return {
-        key.path[-1]: {name: entry.value for name, entry in event.asset_materialization.metadata.items()}
-        for key, event in events.items()
-    }
+    return metadata(first_run[0])
 
 
 def cells(markdown):
@@ -41,7 +35,7 @@ def image(markdown):
 def test_every_table_shows_its_size_its_first_rows_and_its_key_figures(shown, first_run):
     with duckdb.connect(first_run[0] / "results/orsa.duckdb", read_only=True) as database:
         counts = {table: len(database.table(table)) for table in TABLES.keys() - OPTIONAL}
-    assert {table: metadata["dagster/row_count"] for table, metadata in shown.items()} == counts
+    assert {table: entries["dagster/row_count"] for table, entries in shown.items()} == counts
     for table in filter(counts.get, counts):
         rows = cells(shown[table]["preview"])
         assert (len(rows), list(rows[0])) == (min(counts[table], 5), list(TABLES[table].columns))
@@ -49,15 +43,15 @@ def test_every_table_shows_its_size_its_first_rows_and_its_key_figures(shown, fi
 
 
 def test_the_figures_are_those_of_the_published_table(shown, first_run):
-    solvency, metadata = published(first_run[0], "solvency"), shown["solvency"]
-    (scr,) = (row for row in cells(metadata["key figures"]) if row["column"] == "scr")
+    solvency, entries = published(first_run[0], "solvency"), shown["solvency"]
+    (scr,) = (row for row in cells(entries["key figures"]) if row["column"] == "scr")
     for label, expected in zip(
         ("lowest", "mean", "highest"), solvency["scr"].agg(["min", "mean", "max"]), strict=True
     ):
         assert float(scr[label].replace(",", "")) == pytest.approx(expected, abs=1)
-    assert metadata["opening ratio, %"] == pytest.approx(100 * solvency["solvency_ratio"][0], abs=0.05)
-    assert metadata["lowest ratio, %"] == pytest.approx(100 * solvency["solvency_ratio"].min(), abs=0.05)
-    assert metadata["basis"] == "ILLUSTRATIVE, QUICK RUN, 300 paths"
+    assert entries["opening ratio, %"] == pytest.approx(100 * solvency["solvency_ratio"][0], abs=0.05)
+    assert entries["lowest ratio, %"] == pytest.approx(100 * solvency["solvency_ratio"].min(), abs=0.05)
+    assert entries["basis"] == "ILLUSTRATIVE, QUICK RUN, 300 paths"
     assert shown["holdings"]["market value"] == pytest.approx(9.2e9, rel=0.001)
     assert shown["article_45a"]["tests failed"] == 1  # Two years are no long term.
 
@@ -78,6 +72,6 @@ def test_a_line_read_against_its_axis_gives_the_published_ratios(shown, first_ru
 def test_a_name_from_a_users_file_is_never_taken_for_markup():
     name = "<b>R&D</b> | `x`\n![](y)"
     rows = pa.table({"scenario": [name] * 2, "year": [2025, 2026], "inflation": [0.02, 0.02]})
-    metadata = table_metadata("inflation_curves", rows)
-    assert metadata["preview"].value.splitlines()[2] == r"| `<b>R&D</b> \| 'x' ![](y)` | 2025 | 0.02 |"
-    assert name in [text.text for text in image(metadata["plot"].value).iter(f"{SVG}text")]
+    entries = table_metadata("inflation_curves", rows)
+    assert entries["preview"].value.splitlines()[2] == r"| `<b>R&D</b> \| 'x' ![](y)` | 2025 | 0.02 |"
+    assert name in [text.text for text in image(entries["plot"].value).iter(f"{SVG}text")]

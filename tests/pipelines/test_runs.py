@@ -2,6 +2,7 @@ import hashlib
 import shutil
 
 import dagster as dg
+import duckdb
 import pandas as pd
 import pytest
 
@@ -10,7 +11,7 @@ from climate_orsa.pipelines.definitions import MAIN_JOB, build_definitions
 from climate_orsa.resources.project import Project
 from climate_orsa.store import code
 from climate_orsa.tables import OPTIONAL, TABLES
-from commands import FEW_PATHS, SHORT, computed, edit, orsa, published, shown
+from commands import FEW_PATHS, SHORT, computed, edit, metadata, orsa, published, shown
 
 
 def test_it_runs_on_real_downloads(released, shared_data):
@@ -28,7 +29,13 @@ def test_it_runs_on_real_downloads(released, shared_data):
     added = pd.DataFrame([fund | {"market_value": 5e7, "book_value": 4e7}])
     pd.concat([pd.read_csv(quarter / "holdings.csv"), added]).to_csv(quarter / "holdings.csv", index=False)
 
-    result = orsa("run", released, *SHORT, "--set", "projection.end_year=2034", "--set", "curve.ufr=0.04")
+    settings = (
+        "projection.end_year=2034",
+        "curve.ufr=0.04",
+        "valuation.horizon=20",
+        "inflation.arma_order=[1,0]",
+    )
+    result = orsa("run", released, *SHORT, *(f"--set={setting}" for setting in settings))
     ratios = published(released, "solvency").pivot(index="year", columns="scenario", values="solvency_ratio")
     assert ratios.shape == (10, 10)
     assert {"Net Zero 2050", "Below 2°C", "Delayed transition", "Fragmented World"} < set(ratios)
@@ -52,10 +59,11 @@ def test_a_quick_run_says_so(first_run):
 
 
 def test_every_table_is_published_and_shown(first_run):
-    for table, schema in TABLES.items():
-        rows = published(first_run[0], table)
-        assert list(rows) == ["quarter", *schema.columns]
-        assert table in OPTIONAL or shown(first_run[0], table).shape == (len(rows), len(schema.columns))
+    with duckdb.connect(first_run[0] / "results" / "orsa.duckdb", read_only=True) as database:
+        for table, schema in TABLES.items():
+            rows = database.table(table)
+            assert rows.columns == ["quarter", *schema.columns]
+            assert table in OPTIONAL or shown(first_run[0], table).shape == (len(rows), len(schema.columns))
 
 
 def test_lineage_leads_to_a_stored_copy_of_each_file(first_run):
@@ -76,17 +84,14 @@ def test_an_unchanged_rerun_computes_and_releases_nothing(released):
     assert "Nothing has changed since release 1" in result.stdout
     assert "Value each date" not in result.stderr
     assert stored() == before
-    with dg.DagsterInstance.from_config(str(released / ".dagster")) as instance:
-        events = instance.get_latest_materialization_events(map(dg.AssetKey, TABLES.keys() - OPTIONAL))
-    assert {event.asset_materialization.metadata["reused"].value for event in events.values()} == {True}
+    assert {entries["reused"] for entries in metadata(released).values()} == {True}
 
 
 def test_results_do_not_depend_on_the_threads(first_run, released):
     tables = "solvency", "jump_var", "risk_contributions", "best_estimates", "regime_impact"
     store = Project(released).store
-    for table in tables:  # One of each stage that uses threads.
-        fingerprint = store.latest(table, "2025Q4").recipe.fingerprint
-        (store.root / "manifests" / f"{fingerprint}.json").unlink(missing_ok=True)
+    for fingerprint in {store.latest(table, "2025Q4").recipe.fingerprint for table in tables}:
+        (store.root / "manifests" / f"{fingerprint}.json").unlink()  # Of each stage that uses threads.
     selection = (f"--select={table}" for table in tables)
     assert len(computed(released, *SHORT, "--set=compute.threads=1", *selection)) == 4
     for table in tables:
@@ -95,11 +100,11 @@ def test_results_do_not_depend_on_the_threads(first_run, released):
         )
 
 
-def test_a_changed_file_gives_a_new_release(released):
-    before = published(released, "solvency")["assets"][0]
-    edit(released, "2025Q4/balance_sheet.csv", "receivables,60000000", "receivables,70000000")
-    assert "Published release 2" in orsa("run", released, *SHORT).stdout
-    assert published(released, "solvency")["assets"][0] == pytest.approx(before + 1e7)
+def test_a_changed_file_gives_a_new_release(small):
+    before = published(small, "solvency")["assets"][0]
+    edit(small, "2025Q4/balance_sheet.csv", "receivables,60000000", "receivables,70000000")
+    assert "Published release 2" in orsa("run", small).stdout
+    assert published(small, "solvency")["assets"][0] == pytest.approx(before + 1e7)
 
 
 def test_a_new_rating_reruns_the_studies_but_not_the_valuations(released):
@@ -113,10 +118,10 @@ def test_a_new_rating_reruns_the_studies_but_not_the_valuations(released):
     assert (published(released, "jump_var")["var"] > before).any()
 
 
-def test_a_setting_reruns_the_stages_that_read_it_and_not_those_that_share_its_section(released):
-    stages = computed(released, *SHORT, "--set=projection.payout_ratio=0.5")
+def test_a_setting_reruns_the_stages_that_read_it_and_not_those_that_share_its_section(small):
+    stages = computed(small, "--set=projection.payout_ratio=0.5")
     assert stages == {"project_solvency", "compare_solvency", "assess_own_need", "assess_materiality"}
-    settings = published(released, "lineage").query("table_name == 'solvency' and kind == 'setting'")
+    settings = published(small, "lineage").query("table_name == 'solvency' and kind == 'setting'")
     assert settings.set_index("source").loc["projection.payout_ratio", "version"] == "0.5"
 
 

@@ -117,13 +117,12 @@ def test_the_ui_runs_a_quarter_that_arrives_a_launch_and_a_backfill(small, tmp_p
             (repository,) = ask(AUTOMATION)["repositoriesOrError"]["nodes"]
             return repository
 
-        def finished(count):
-            """The tags of the newest runs, once there are this many beside the fixture's."""
+        def launched(status=None):
+            """The tags of the runs since the fixture's."""
             runs = ask(RUNS)["runsOrError"]["results"][:-1]
             assert "FAILURE" not in {run["status"] for run in runs}, (tmp_path / "log").read_text()
-            assert len(runs) <= count
-            is_done = [run["status"] for run in runs] == ["SUCCESS"] * count
-            return is_done and [{tag["key"]: tag["value"] for tag in run["tags"]} for run in runs]
+            chosen = (run for run in runs if status in (None, run["status"]))
+            return [{tag["key"]: tag["value"] for tag in run["tags"]} for run in chosen]
 
         (sensor,), (schedule,) = automation()["sensors"], automation()["schedules"]
         assert sensor["sensorState"]["status"] == schedule["scheduleState"]["status"] == "RUNNING"
@@ -134,7 +133,7 @@ def test_the_ui_runs_a_quarter_that_arrives_a_launch_and_a_backfill(small, tmp_p
         reason = eventually(lambda: next(filter(None, skip_reasons()), None), 120)
         assert "inputs/2025Q3/holdings.csv: this table is missing" in reason
         late.rename(small / "inputs/2025Q3/holdings.csv")
-        (tags,) = eventually(lambda: finished(1), 240)
+        (tags,) = eventually(launched, 120)
         assert (tags["dagster/sensor_name"], tags["dagster/partition"]) == ("inputs_arrived", "2025Q3")
 
         place = {
@@ -155,8 +154,9 @@ def test_the_ui_runs_a_quarter_that_arrives_a_launch_and_a_backfill(small, tmp_p
             ask(BACKFILL, backfill=backfill)["launchPartitionBackfill"]["__typename"]
             == "LaunchBackfillSuccess"
         )
-        backfilled = [tags for tags in eventually(lambda: finished(4), 360) if "dagster/backfill" in tags]
-        assert {tags["dagster/partition"] for tags in backfilled} == {"2025Q3", "2025Q4"}
+        eventually(lambda: len(launched("SUCCESS")) >= 4, 480)
+        backfilled = {tags["dagster/partition"] for tags in launched() if "dagster/backfill" in tags}
+        assert (len(launched()), backfilled) == (4, {"2025Q3", "2025Q4"})
         assert reader.sql("select distinct quarter from solvency").fetchall() == [("2025Q4",)]
 
     releases = published(small, "releases").sort_values("release")

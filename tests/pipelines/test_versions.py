@@ -111,6 +111,7 @@ def test_a_property_reads_only_the_settings_that_it_needs():
     settings, reads = watched(Settings(), ["valuation", "alm"])
     assert isinstance(settings.valuation, ValuationSettings)
     assert settings.valuation.study_paths(7) == 7
+    assert not hasattr(settings.alm, "paths")
     assert reads == {"valuation": {"quick"}, "alm": set()}
     assert settings.valuation.paths_used == 1000
     assert reads["valuation"] == {"quick", "paths"}
