@@ -44,4 +44,5 @@ def table_io_manager(project: Project) -> dg.IOManagerDefinition:
                 stack.enter_context(recorded_turn(project, quarter, context))
             yield TableIOManager(project)
 
-    return dg.IOManagerDefinition(tables, description="The project's store. Runs of one quarter take turns.")
+    # Dagster takes a generator here, as for any resource, although its annotation does not say so.
+    return dg.IOManagerDefinition(tables)  # type: ignore[arg-type]
