@@ -41,7 +41,7 @@ _VERSION = declare(INPUTS, _read, INPUTS, _SECTIONS)
 )
 def read_inputs(context: dg.AssetExecutionContext) -> Events:
     """Read and validate the quarter's files, and keep a copy of each."""
-    context.resources.project.input_quarter(context.partition_key)
+    context.resources.project.inputs.chosen(context.partition_key)
     run, recorded = start(context, _SECTIONS)
     selected = [table for table in INPUTS if dg.AssetKey(table) in context.selected_asset_keys]
     results: list[tuple[Manifest, bool]] = []

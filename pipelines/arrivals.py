@@ -21,7 +21,7 @@ NO_RESULTS = {"compute", "refresh"}
 
 def input_quarter(project: Project, quarter: str | None) -> str:
     """The quarter asked for, or the latest that has inputs."""
-    quarter, known = project.input_quarter(quarter), QUARTERS.get_partition_keys()
+    quarter, known = project.inputs.chosen(quarter), QUARTERS.get_partition_keys()
     if quarter not in known:
         raise InputError(f"{quarter} is outside the quarters {known[0]} to {known[-1]}.")
     return quarter

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from climate_orsa.errors import InputError, Problem
+from climate_orsa.pipelines import audit
 from climate_orsa.pipelines.arguments import Folder, Overrides, Quarter, Quick, TableName, plain_errors
+from climate_orsa.pipelines.check_command import check
 from climate_orsa.pipelines.startup import lean_process
 
 app = typer.Typer(
@@ -40,6 +41,9 @@ def demo(folder: Folder = Path("demo"), overrides: Overrides = None, quick: Quic
     if not (folder / "orsa.toml").exists():
         init(folder)
     run(folder, overrides=overrides, quick=quick)
+
+
+app.command()(check)
 
 
 @app.command()
@@ -81,16 +85,18 @@ def run(
         else:
             state = "Published" if outcome.is_new else "Nothing has changed since"
             print(f"{state} release {outcome.release} of {quarter}: {folder / 'results' / 'orsa.duckdb'}")
+            print(f"Report and workbook: {folder / 'results' / quarter / 'report.html'}, results.xlsx")
 
 
 @app.command()
 def show(folder: Folder, table: TableName, quarter: Quarter = None) -> None:
     """Print a table as it was last computed; as CSV when piped."""
     from climate_orsa.pipelines.display import print_table
+    from climate_orsa.readers.output import as_text
     from climate_orsa.resources.project import Project
 
     with plain_errors():
-        print_table(Project.open(folder).table(table, quarter))
+        print_table(as_text(Project.open(folder).table(table, quarter)))
 
 
 @app.command()
@@ -101,20 +107,19 @@ def read(
 ) -> None:
     """Print how one file is understood, as CSV. Its detected format goes to standard error."""
     from climate_orsa.pipelines.display import print_csv, print_notices
-    from climate_orsa.readers.settings import load_settings
+    from climate_orsa.readers.folders import file_bytes
+    from climate_orsa.readers.output import as_text
+    from climate_orsa.readers.settings import settings_for
     from climate_orsa.readers.tables import read_file
     from climate_orsa.tables import INPUTS, require_table
 
     with plain_errors():
         require_table(table, INPUTS)
-        if not file.is_file():
-            raise InputError(Problem("there is no such file.", str(file)))
-        reading = read_file(
-            table, str(file), file.read_bytes(), load_settings(Path(), [], overrides or ()).reading
-        )
+        settings = settings_for(file, overrides or ()).reading
+        reading = read_file(table, str(file), file_bytes(file, str(file)), settings)
         print(f"{file}: {reading.format}; {len(reading.rows):,} rows.", file=sys.stderr)
         print_notices(list(reading.notices))
-        print_csv(reading.rows[list(INPUTS[table].columns)])
+        print_csv(as_text(reading.rows[list(INPUTS[table].columns)]))
 
 
 @app.command()
@@ -149,3 +154,7 @@ def ui(
 
     with plain_errors():
         serve_ui(Project.open(folder), port)
+
+
+for command in audit.COMMANDS:
+    app.command()(command)

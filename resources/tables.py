@@ -10,6 +10,7 @@ from climate_orsa.resources.event_log import kept_open
 from climate_orsa.resources.project import Project
 from climate_orsa.resources.turns import recorded_turn
 from climate_orsa.store.records import Manifest
+from climate_orsa.store.sweep import sweep
 
 PARTITION_TAG = "dagster/partition"
 
@@ -35,10 +36,11 @@ class TableIOManager(dg.IOManager):
 
 
 def table_io_manager(project: Project) -> dg.IOManagerDefinition:
-    """Every run has one from its start to its end, so this is also what holds the quarter's turn."""
+    """Every run has one from its start to its end, so this also sweeps and holds the quarter's turn."""
 
     def tables(context: dg.InitResourceContext) -> Iterator[TableIOManager]:
         with ExitStack() as stack:
+            sweep(project.store, project.home)
             stack.enter_context(kept_open(context.instance))
             if quarter := context.run and context.run.tags.get(PARTITION_TAG):
                 stack.enter_context(recorded_turn(project, quarter, context))
