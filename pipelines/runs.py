@@ -15,6 +15,7 @@ from climate_orsa.resources.compute import Progress
 from climate_orsa.resources.project import Project
 from climate_orsa.resources.turns import turn
 from climate_orsa.store.lineage import RELEASE_TABLES
+from climate_orsa.store.sweep import sweep
 from climate_orsa.tables import OPTIONAL, TABLES
 
 __all__ = ["Outcome", "dagster_home", "input_quarter", "own_turn", "run_quarter", "serve_ui"]
@@ -50,6 +51,7 @@ def run_quarter(
 ) -> Outcome:
     """Compute what is out of date and, unless tables are selected, publish."""
     store = project.store
+    sweep(store, project.home)  # Before Dagster writes anything: the disk may be full of what was left.
     project.settings(quarter, overrides)  # A wrong setting is reported before a run is recorded.
     select = [*select, *(OPTIONAL if analysis and select else ())]
     job = definitions.build_definitions(project.root, overrides, select, progress).resolve_job_def(

@@ -13,6 +13,7 @@ from climate_orsa.pipelines.definitions import MAIN_JOB, build_definitions
 from climate_orsa.pipelines.runs import run_quarter
 from climate_orsa.resources.project import Project
 from climate_orsa.resources.turns import fail_killed_runs
+from climate_orsa.store.files import temporary_beside
 from commands import COMMAND, orsa, published
 
 WAIT = "Wait for another run of 2025Q4"
@@ -72,6 +73,15 @@ def test_three_runs_at_once_mix_nothing_and_lose_nothing_while_a_reader_is_open(
     assert solvency.at["2025Q4", "scr"] == Project(small).table("solvency")["scr"][0] != before["scr"][0]
 
 
+@pytest.fixture
+def interruptible():
+    """In the background SIGINT is ignored, and then Dagster cannot end the helpers of a run in a thread."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("second", ["dagster", "command line"])
 def test_a_run_waits_for_the_command_line_to_finish_with_its_quarter(small, second):
     waiting, started, steps = threading.Event(), [], []
@@ -103,6 +113,13 @@ def test_a_run_waits_for_the_command_line_to_finish_with_its_quarter(small, seco
         started[0].result()
     assert steps == sorted(steps)
     assert Project(small).table("curve_parameters")["ufr"][0] == 0.05
+
+
+def test_a_run_that_dagster_starts_sweeps_what_a_killed_one_left(small):
+    left = temporary_beside(small / "results/store/tables/half.parquet")
+    left.write_bytes(b"PAR1")
+    assert from_dagster(small, [], select=["mortality"]).success
+    assert not left.exists()
 
 
 def test_a_killed_run_is_marked_as_failed_so_that_the_queue_moves_on_and_a_live_one_is_not(small):
