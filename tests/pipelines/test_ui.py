@@ -100,9 +100,9 @@ def test_dagster_dev_in_the_checkout_shows_every_table_by_stage(tmp_path):
         "publication",
     }
     assert {"path": ["exposures"]} in nodes["solvency"]["dependencyKeys"]
-    for name, node in nodes.items():
-        (columns,) = [entry["schema"]["columns"] for entry in node["metadataEntries"] if entry]
-        assert node["description"]
+    assert all(node["description"] for node in nodes.values())
+    for name in TABLES:
+        (columns,) = [entry["schema"]["columns"] for entry in nodes[name]["metadataEntries"] if entry]
         assert [column["name"] for column in columns if column["description"]] == list(TABLES[name].columns)
 
 
