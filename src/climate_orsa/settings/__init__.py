@@ -21,6 +21,7 @@ from climate_orsa.settings.projection import (
     ValuationSettings,
 )
 from climate_orsa.settings.reading import ReadingSettings
+from climate_orsa.settings.refresh import RefreshSettings
 from climate_orsa.settings.report import ReportSettings
 from climate_orsa.settings.running import ComputeSettings, ProjectSettings
 from climate_orsa.settings.section import Confidence, Correlation, Rate, Section, Share, Year
@@ -59,6 +60,7 @@ __all__ = [
     "ProjectionSettings",
     "Rate",
     "ReadingSettings",
+    "RefreshSettings",
     "ReportSettings",
     "RulesSettings",
     "ScreenSettings",
@@ -95,5 +97,6 @@ class Settings(Section):
     own_need: OwnNeedSettings = OwnNeedSettings()
     materiality: MaterialitySettings = MaterialitySettings()
     article_45a: Article45aSettings = Article45aSettings()
+    refresh: RefreshSettings = RefreshSettings()
     report: ReportSettings = ReportSettings()
     compute: ComputeSettings = ComputeSettings()

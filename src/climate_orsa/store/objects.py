@@ -66,7 +66,7 @@ class Store:
         return self._read_intact(self.root / "tables" / f"{content}.parquet", content) is not None
 
     def arrow(self, content: str) -> pa.Table:
-        return pq.read_table(self._verified_table(content))
+        return pq.ParquetFile(self._verified_table(content)).read()
 
     def row_count(self, content: str) -> int:
         return int(pq.read_metadata(self._verified_table(content)).num_rows)

@@ -24,8 +24,16 @@ def conformed(frame: pd.DataFrame, schema: pa.DataFrameSchema, *, blanks: bool =
     """
     types = {name: str(column.dtype.type) for name, column in schema.columns.items()}
     frame = frame.reindex(columns=list(types)).reset_index(drop=True)
-    frame = frame.astype({name: "Int64" if kind == "int64" else kind for name, kind in types.items()})
-    return frame if blanks else frame.astype(types)
+    frame = _typed(frame, {name: "Int64" if kind == "int64" else kind for name, kind in types.items()})
+    return frame if blanks else _typed(frame, types)
+
+
+def _typed(frame: pd.DataFrame, types: dict[str, str]) -> pd.DataFrame:
+    """`astype`, which takes a frame apart even for the columns that have their type already."""
+    for name, kind in frame.dtypes.items():
+        if str(kind) != types[name]:
+            frame[name] = frame[name].astype(types[name])
+    return frame
 
 
 def failures(frame: pd.DataFrame, schema: pa.DataFrameSchema) -> list[Failure]:
