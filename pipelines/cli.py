@@ -9,6 +9,7 @@ import typer
 from climate_orsa.pipelines import audit
 from climate_orsa.pipelines.arguments import Folder, Overrides, Quarter, Quick, TableName, plain_errors
 from climate_orsa.pipelines.check_command import check
+from climate_orsa.pipelines.startup import lean_process
 
 app = typer.Typer(
     help="An insurer's climate ORSA: from a quarter's files to Solvency II ratios to 2050.",
@@ -17,6 +18,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+@app.callback()
+def _start(context: typer.Context) -> None:
+    context.with_resource(lean_process())
 
 
 @app.command()
@@ -66,12 +72,13 @@ def run(
         for table in tables:
             require_table(table, [name for name in TABLES if name not in RELEASE_TABLES])
         options = [*(overrides or ()), *(["valuation.quick=true"] if quick else [])]
-        with display.progress_bar() as progress:
+        with display.progress_bar() as progress, runs.own_turn(project, quarter, progress):
             outcome = runs.run_quarter(project, quarter, options, tables, progress, analysis)
+            analyses = [project.table(name, quarter) for name in OPTIONAL if analysis]
         if outcome.solvency is not None:
             display.print_ratios(outcome.solvency, quarter)
         if analysis:
-            display.print_analysis(*(project.table(name, quarter) for name in OPTIONAL))
+            display.print_analysis(*analyses)
         display.print_notices(outcome.notices)
         if outcome.release is None:
             print(f"Computed {', '.join(tables)} for {quarter}. Nothing was published.")
@@ -131,9 +138,9 @@ def export(
         check_suffix(file)
         project, options = Project.open(folder), overrides or []
         quarter = runs.input_quarter(project, quarter)
-        with display.progress_bar() as progress:
+        with display.progress_bar() as progress, runs.own_turn(project, quarter, progress):
             runs.run_quarter(project, quarter, options, TABLES, progress)
-        export_scenarios(project, quarter, project.settings(quarter, options), file)
+            export_scenarios(project, quarter, project.settings(quarter, options), file)
         print(f"Wrote the scenario set of {quarter} to {file}.")
 
 
@@ -141,8 +148,8 @@ def export(
 def ui(
     folder: Folder, port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000
 ) -> None:
-    """Start Dagster's web UI and daemon on the project."""
-    from climate_orsa.pipelines.runs import serve_ui
+    """Start Dagster's web UI, and the daemon with its schedule and sensor."""
+    from climate_orsa.pipelines.ui import serve_ui
     from climate_orsa.resources.project import Project
 
     with plain_errors():

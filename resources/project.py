@@ -36,6 +36,11 @@ class Project:
     def store(self) -> Store:
         return Store(self.root / "results")
 
+    @property
+    def home(self) -> Path:
+        """Dagster's own files, and the locks. No result depends on what is here."""
+        return self.root / ".dagster"
+
     def settings(self, quarter: str, overrides: Sequence[str] = ()) -> Settings:
         Project.open(self.root)
         files = [self.root / SETTINGS_FILE, self.root / "inputs" / quarter / SETTINGS_FILE]
