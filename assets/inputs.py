@@ -43,6 +43,7 @@ def read_inputs(context: dg.AssetExecutionContext) -> Events:
     """Read and validate the quarter's files, and keep a copy of each."""
     context.resources.project.inputs.chosen(context.partition_key)
     run, recorded = start(context, _SECTIONS)
+    run.compute.check(run.settings.compute)
     selected = [table for table in INPUTS if dg.AssetKey(table) in context.selected_asset_keys]
     results: list[tuple[Manifest, bool]] = []
     problems: list[Problem] = []

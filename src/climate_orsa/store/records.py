@@ -1,4 +1,4 @@
-"""The store's JSON records. Their fields are its format: read docs/architecture.md before changing one."""
+"""The store's JSON records. Their fields are its format: read docs/store.md before changing one."""
 
 import json
 from datetime import UTC, datetime
