@@ -34,6 +34,8 @@ def _open(home: Path) -> dg.DagsterInstance:
             else []
         )
         cause = " ".join(faults or str(error.__cause__ or error).split())
+        if "disk" in cause:  # SQLite's "disk I/O error" or "database or disk is full".
+            cause += ". Is the disk full?"
         raise ResultError(
             f"Dagster's storage, which {home / 'dagster.yaml'} sets up, cannot be opened: {cause}"
         ) from error

@@ -67,11 +67,11 @@ def test_a_file_is_written_again_when_anything_that_it_rests_on_changes(copy, mo
 
 
 def test_a_workbook_that_a_spreadsheet_has_locked_is_reported_plainly(copy, monkeypatch):
-    def locked(path, data):
+    def locked(*arguments):
         raise PermissionError
 
     monkeypatch.setattr(files, "_rendered", lambda name, edition: b"")
-    monkeypatch.setattr(files, "write_atomically", locked)
+    monkeypatch.setattr(files, "write_report", locked)
     republish(copy, {})
     with pytest.raises(
         ResultError, match=r"Release 2 is published, but .*results\.xlsx could not be written"
