@@ -1,6 +1,7 @@
 """The SCR by revaluation and the real-world years, on insurers simple enough for a closed form."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -218,6 +219,19 @@ def test_the_stated_error_of_the_ratio_is_its_spread_over_seeds():
         rows += assess(nested.real_world(paths)[0][0]).solvency
     runs = pd.DataFrame(rows)
     assert runs["solvency_ratio"].std() / runs["solvency_ratio_error"].mean() == pytest.approx(1, abs=0.3)
+
+
+def test_a_ratio_that_another_seed_could_flip_is_marked():
+    """Bonds are lengthened until the binding shock changes: only around there may the seeds disagree."""
+    debt, rows = point(100, guaranteed_rate=0.02, remaining_term=15), []
+    for years, seed in product(range(1, 20), range(3)):
+        holdings = [bond(100, years), holding("equity", 20)]
+        options = f"valuation.seed={seed}", "valuation.horizon=15", "alm.crediting=simple"
+        nested = projection(holdings, [debt], market(), *options, rate_vol=0.008, equity_vol=0.2)
+        rows.append({"years": years} | assess(nested.real_world(market())[0][0]).solvency[0])
+    runs = pd.DataFrame(rows).groupby("years")
+    disputed, close = runs["interest_shock"].nunique() > 1, runs["interest_shock_close"].any()
+    assert disputed.any() and close[disputed].all() and not close.all()
 
 
 @pytest.mark.parametrize("held", [97, 104])

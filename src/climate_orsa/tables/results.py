@@ -35,6 +35,7 @@ SOLVENCY = table(
         "own_funds_for_mcr": number("Eligible for the MCR."),
         "symmetric_adjustment": number("Added to the equity shocks."),
         "interest_shock": choice("The one that binds. The SCR jumps when this changes.", ("up", "down")),
+        "interest_shock_close": column("boolean", "Whether the other is within two standard errors of it."),
         "volatility_adjustment": number("As applied to this insurer."),
         "credit_spread_sensitivity": number("From 2027: scales that adjustment.", 0, 1, "blanks"),
         "reinsurance_share": number("Of the savings business that is ceded.", 0, 1),

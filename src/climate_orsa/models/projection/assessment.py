@@ -33,6 +33,8 @@ from climate_orsa.models.solvency.volatility import (
 from climate_orsa.settings import Settings
 
 WITHOUT_VA = "without_va"
+CLOSE_CALL = 2
+"""Standard errors within which the two interest charges cannot be told apart."""
 Row = dict[str, Any]
 
 
@@ -123,6 +125,10 @@ def assess(task: Task) -> Assessment:
     position |= {"volatility_adjustment": adjustment, "credit_spread_sensitivity": sensitivity}
     interest = {row["module"]: (row["net"], row["gross"]) for row in modules}
     position["interest_shock"] = "up" if interest["interest_up"] >= interest["interest_down"] else "down"
+    up, down = valuations["interest_up"].best_estimate, valuations["interest_down"].best_estimate
+    noise = CLOSE_CALL * (1 - company.ceded) * float(standard_error(up - down))
+    gap = abs(interest["interest_up"][0] - interest["interest_down"][0])
+    position["interest_shock_close"] = bool(0 < gap < noise)
     position["reinsurance_share"] = company.ceded
     position["best_estimate_without_va"] = without_va.best_estimate.mean()
     position["symmetric_adjustment"] = task.symmetric_adjustment

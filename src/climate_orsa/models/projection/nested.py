@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from climate_orsa.errors import InputError, Notify
+from climate_orsa.errors import InputError, Notify, some
 from climate_orsa.models.alm.company import Company
 from climate_orsa.models.alm.portfolio import EQUITY
 from climate_orsa.models.alm.rules import FrenchRules
@@ -90,6 +90,13 @@ class NestedProjection:
         frames["discount_curves"] = _discount_curves(
             frames["solvency"], [task for tasks, _ in projected for task in tasks]
         )
+        if close := [
+            f"{row['scenario']} {row['year']}" for row in tables["solvency"] if row["interest_shock_close"]
+        ]:
+            self._notify(
+                f"The two interest charges are within Monte Carlo error of each other in: {some(close)}. "
+                "The SCR jumps if the other binds, which solvency_ratio_error does not cover. Try more paths."
+            )
         valuation, illustrative = self._settings.valuation, self._settings.project.illustrative
         frames["solvency"][["paths", "quick", "illustrative"]] = (
             valuation.paths_used,
