@@ -40,7 +40,8 @@ def _large_arrays(value: object) -> dict[int, Any]:
     return found
 
 
-def _run(version: str, packed: bytes, shared: dict[int, Any]) -> Any:
+def _run(version: str, packed: bytes, shared: dict[int, Any]) -> bytes:
+    """The result is pickled here, because Dask's own encoding would turn named tuples into plain ones."""
     if version != code_version():
         raise InputError(
             "A Dask worker has another version of climate-orsa. Install this one on every worker."
@@ -51,7 +52,7 @@ def _run(version: str, packed: bytes, shared: dict[int, Any]) -> Any:
             return shared[key]
 
     function, task = Unpacker(io.BytesIO(packed)).load()
-    return function(task)
+    return pickle.dumps(function(task))
 
 
 class Cluster:
@@ -83,7 +84,7 @@ class Cluster:
     def result(self, future: Any) -> Any:
         while True:
             try:
-                return future.result(CONNECT_SECONDS)
+                return pickle.loads(future.result(CONNECT_SECONDS))
             except TimeoutError:
                 self.threads()
 

@@ -16,6 +16,7 @@ from climate_orsa.resources import cluster as remote
 from climate_orsa.resources.compute import Compute
 from climate_orsa.settings import ComputeSettings
 from insurers import market, projection, savings
+from portfolios import eurostoxx, study_of
 
 LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -59,6 +60,13 @@ def test_threads_and_a_cluster_give_the_same_numbers_even_if_a_worker_is_killed(
 
     assert_same(project(settings, lambda _, done, total: done == 3 and workers[0].kill()), expected)
     assert len(client.nthreads()) == 1
+
+
+def test_the_jump_study_is_the_same_on_a_cluster(cluster):
+    local, remote_study = study_of(eurostoxx(), 200), study_of(eurostoxx(), 200)
+    remote_study.samples.clear()
+    remote_study.simulate(200, partial(Compute().map, settings=cluster[0], label=""))
+    pd.testing.assert_frame_equal(remote_study.var_table(), local.var_table(), check_exact=True)
 
 
 def test_a_worker_with_other_code_is_refused(cluster):
