@@ -13,6 +13,7 @@ from climate_orsa.models.arrays import FloatArray
 from climate_orsa.models.curves.curve import CurveSet
 from climate_orsa.models.scenarios.sampling import ROUNDING, critical_value, standard_error
 from climate_orsa.models.scenarios.validation import martingale_tests
+from climate_orsa.models.solvency.aggregation import INTEREST_SHOCKS, binding_shock
 from climate_orsa.models.solvency.default import default_risk, type_2_default
 from climate_orsa.models.solvency.position import UNSHOCKED, StandardFormula
 from climate_orsa.models.solvency.risks import Risks
@@ -119,15 +120,15 @@ def assess(task: Task) -> Assessment:
     tax_rate, recoverability = task.basis.management.tax_rate, task.settings.rules.tax_recoverability
     formula = StandardFormula(company, valuations, default, curves, tax_rate, recoverability, rules)
     position = formula.position()._asdict()
-    modules = [{"module": name, **charge._asdict()} for name, charge in position.pop("modules").items()]
+    charges = position.pop("modules")
+    modules = [{"module": name, **charge._asdict()} for name, charge in charges.items()]
     position |= {"regime": rules.name, "solvency_ratio_error": formula.ratio_error()}
 
     position |= {"volatility_adjustment": adjustment, "credit_spread_sensitivity": sensitivity}
-    interest = {row["module"]: (row["net"], row["gross"]) for row in modules}
-    position["interest_shock"] = "up" if interest["interest_up"] >= interest["interest_down"] else "down"
-    up, down = valuations["interest_up"].best_estimate, valuations["interest_down"].best_estimate
+    position["interest_shock"] = binding_shock(charges, INTEREST_SHOCKS).removeprefix("interest_")
+    up, down = (valuations[name].best_estimate for name in INTEREST_SHOCKS)
     noise = CLOSE_CALL * (1 - company.ceded) * float(standard_error(up - down))
-    gap = abs(interest["interest_up"][0] - interest["interest_down"][0])
+    gap = abs(charges["interest_up"].net - charges["interest_down"].net)
     position["interest_shock_close"] = bool(0 < gap < noise)
     position["reinsurance_share"] = company.ceded
     position["best_estimate_without_va"] = without_va.best_estimate.mean()

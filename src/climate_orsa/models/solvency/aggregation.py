@@ -1,12 +1,13 @@
 """From the loss in each shock to the basic SCR (Delegated Regulation, Arts 136, 164 and 168)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from climate_orsa.models.solvency.rules import Matrix, Rules
 
+INTEREST_SHOCKS = ("interest_up", "interest_down")
 LAPSE_SHOCKS = ("lapse_up", "lapse_down", "mass_lapse")
 EQUITY_PREFIX = "equity_"
 
@@ -47,17 +48,18 @@ def basic_scr(charges: Mapping[str, float], rules: Rules) -> float:
     return aggregate(charges, rules.basic.risks, rules.basic.matrix)
 
 
+def binding_shock(charges: Mapping[str, Charge], among: Sequence[str]) -> str:
+    """The one with the worst net charge; then the worst gross one; then the first."""
+    return max(among, key=lambda name: charges.get(name, Charge())[::-1])
+
+
 def module_charges(shocks: Mapping[str, Charge], default: float, rules: Rules) -> dict[str, Charge]:
     """Every module up to `bscr`. A shock that was not run, for lack of exposure, costs nothing.
 
     Of the interest shocks and of the lapse shocks, the worst net one decides the gross figure too
     (Arts 165(2) and 142(7)).
     """
-
-    def worst(*names: str) -> str:
-        return max(names, key=lambda name: shocks.get(name, Charge())[::-1])
-
-    interest, lapse = worst("interest_up", "interest_down"), worst(*LAPSE_SHOCKS)
+    interest, lapse = binding_shock(shocks, INTEREST_SHOCKS), binding_shock(shocks, LAPSE_SHOCKS)
 
     def modules(losses: dict[str, float]) -> dict[str, float]:
         def loss(*names: str) -> dict[str, float]:
