@@ -2,7 +2,7 @@
 
 from pandas import DataFrame
 
-from climate_orsa.assets.projection import SECTIONS, SOURCES, nested_projection, spread_out
+from climate_orsa.assets.projection import SECTIONS, SOURCES, nested_projection
 from climate_orsa.assets.stage import Run, Tables, stage
 from climate_orsa.models.projection.attribution import attribution
 from climate_orsa.models.projection.comparisons import cycle_ends
@@ -18,7 +18,7 @@ def attribute_gaps(run: Run, solvency: DataFrame, **tables: DataFrame) -> Tables
     years = settings.analysis.years or list(
         run.timeline.years[cycle_ends(run.timeline, settings.projection.cycle_years)]
     )
-    scenarios, compute = family.as_set(settings.projection), spread_out(run, "Attribute")
+    scenarios, compute = family.as_set(settings.projection), run.spread_out("Attribute")
     return {"solvency_attribution": attribution(projection, scenarios, years, solvency, run.notify, compute)}
 
 
@@ -35,6 +35,6 @@ def reverse_the_stress(run: Run, solvency: DataFrame, **tables: DataFrame) -> Ta
         None if settings.severity or settings.shock_multiple else solvency,
         run.settings.analysis,
         run.notify,
-        spread_out(run, "Reverse stress"),
+        run.spread_out("Reverse stress"),
     )
     return {"reverse_stress": table}

@@ -1,7 +1,5 @@
 """The jump study."""
 
-from functools import partial
-
 from pandas import DataFrame
 
 from climate_orsa.assets.stage import Check, Run, Tables, needs, stage
@@ -68,5 +66,5 @@ def simulate_jumps(
         settings=run.settings,
         rules=jump_rules(),
         notify=run.notify,
-        map_blocks=partial(run.compute.map, settings=run.settings.compute, label="Draw paths"),
+        map_blocks=run.spread_out("Draw paths"),
     )

@@ -1,7 +1,5 @@
 """What the stages that run the nested projection share."""
 
-from functools import partial
-
 from pandas import DataFrame
 
 from climate_orsa.assets.stage import Run, Tables
@@ -10,7 +8,7 @@ from climate_orsa.models.climate.family import scenario_family
 from climate_orsa.models.climate.severity import ScenarioFamily
 from climate_orsa.models.curves.market import market_curve
 from climate_orsa.models.curves.regimes import RegimeCurves
-from climate_orsa.models.projection.nested import MapTasks, NestedProjection
+from climate_orsa.models.projection.nested import NestedProjection
 from climate_orsa.models.projection.opening import Insurer
 from climate_orsa.models.scenarios.generator import RiskNeutralModel
 from climate_orsa.parameters import french_rules, solvency_rules
@@ -65,7 +63,3 @@ def nested_projection(
         settings=settings,
         notify=notify,
     ), family
-
-
-def spread_out(run: Run, label: str) -> MapTasks:
-    return partial(run.compute.map, settings=run.settings.compute, label=label)

@@ -154,6 +154,4 @@ def value_by_sector(
     correlations = history.extreme_correlations(
         sector_indices.pivot(index="date", columns="sector", values="log_return")
     )
-    return study.tables(
-        correlations, partial(run.compute.map, settings=settings.compute, label="Value each setting")
-    )
+    return study.tables(correlations, run.spread_out("Value each setting"))

@@ -4,7 +4,7 @@ from functools import partial
 
 from pandas import DataFrame
 
-from climate_orsa.assets.projection import SECTIONS, SOURCES, nested_projection, spread_out
+from climate_orsa.assets.projection import SECTIONS, SOURCES, nested_projection
 from climate_orsa.assets.stage import Check, Run, Tables, stage
 from climate_orsa.models.projection.comparisons import action_impacts, cycle_ends, regime_impact
 from climate_orsa.parameters import solvency_rules
@@ -39,7 +39,7 @@ def project_solvency(run: Run, **tables: DataFrame) -> Tables:
             run.notify(
                 f"'{name}' is projected at {multiple:g} times its {kind}; its path tables are unscaled."
             )
-    return projection.run(family.as_set(settings), spread_out(run, "Value each date"))
+    return projection.run(family.as_set(settings), run.spread_out("Value each date"))
 
 
 @stage("solvency", ["regime_impact", "action_impacts"], SECTIONS, shared=SOURCES)
@@ -47,7 +47,7 @@ def compare_solvency(run: Run, solvency: DataFrame, accounts: DataFrame, **table
     """Assess the insurer again under the other regime, and without its management actions."""
     (projection, family), settings = nested_projection(run, tables), run.settings.projection
     scenarios, ends = family.as_set(settings), cycle_ends(run.timeline, settings.cycle_years)
-    regimes, compute = (solvency_rules("2016"), solvency_rules("2027")), spread_out(run, "Compare")
+    regimes, compute = (solvency_rules("2016"), solvency_rules("2027")), run.spread_out("Compare")
     return {
         "regime_impact": regime_impact(
             projection, scenarios[0], family.builder, *regimes, run.notify, compute

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import dagster as dg
@@ -51,6 +52,10 @@ class Run:
     @property
     def timeline(self) -> Timeline:
         return Timeline(self.valuation_date, self.settings.projection.end_year)
+
+    def spread_out(self, label: str) -> Callable[..., Iterator[Any]]:
+        """A `map` that works on the threads or the cluster, and reports its progress under `label`."""
+        return partial(self.compute.map, settings=self.settings.compute, label=label)
 
     def notify(self, notice: str) -> None:
         if notice not in self.notices:
