@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from climate_orsa.models.alm.valuation import Valuer
 from climate_orsa.models.climate.paths import ScenarioPaths
@@ -199,4 +200,14 @@ def savings(paths, *options, run=results, **more):
         paths,
         *options,
         **SAVINGS | {"sales": sales} | more,
+    )
+
+
+def assert_no_value_lost_or_made(tables):
+    accounts, checks = tables["accounts"], tables["valuation_checks"]
+    assert checks["passed"].all()
+    assert checks.xs("roll_forward", level="check")["value"].max() < 1e-12
+    retained = accounts["profit"] - accounts["dividends"] + accounts["capitalisation_reserve"].diff()
+    assert accounts["statutory_equity"].diff()[1:].to_numpy() == pytest.approx(
+        retained[1:].to_numpy(), abs=1e-8
     )

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from climate_orsa.errors import InputError
 from climate_orsa.models.projection.assessment import assess
-from insurers import bond, holding, market, point, projection, results, savings
+from insurers import assert_no_value_lost_or_made, bond, holding, market, point, projection, results, savings
 
 FIXED_DEBT = point(100, guaranteed_rate=0.05, euro_fee=0.05, remaining_term=10)
 """Its guarantee and fee leave nothing to share: under the simple rule it is a zero-coupon debt."""
@@ -151,13 +151,7 @@ def test_no_value_is_lost_or_made_in_the_real_world(seed, crediting):
         13, [0.03, *rates[1:]], 0.001, {"Other": equity}, 0.03, {"FR": spreads}, {"Other": spreads}
     )
     tables = savings(paths, f"alm.crediting={crediting}", "valuation.horizon=15")
-    accounts, checks = tables["accounts"], tables["valuation_checks"]
-    assert checks["passed"].all()
-    assert checks.xs("roll_forward", level="check")["value"].max() < 1e-12
-    retained = accounts["profit"] - accounts["dividends"] + accounts["capitalisation_reserve"].diff()
-    assert accounts["statutory_equity"].diff()[1:].to_numpy() == pytest.approx(
-        retained[1:].to_numpy(), abs=1e-8
-    )
+    assert_no_value_lost_or_made(tables)
 
 
 def test_real_world_assets_earn_their_scenario():

@@ -12,10 +12,23 @@ from hypothesis import strategies as st
 from climate_orsa.errors import InputError
 from climate_orsa.models.climate.liabilities import LiabilityPaths
 from climate_orsa.models.projection.comparisons import action_impacts
-from climate_orsa.models.projection.strategy import Strategy
+from climate_orsa.models.projection.strategy import Strategy, Tilt
+from climate_orsa.models.projection.tilts import Tilts
 from climate_orsa.readers.tables import read_file
 from climate_orsa.settings import ReadingSettings
-from insurers import bond, holding, ignore, market, point, projection, results, savings, table
+from insurers import (
+    assert_no_value_lost_or_made,
+    bond,
+    exposures,
+    holding,
+    ignore,
+    market,
+    point,
+    projection,
+    results,
+    savings,
+    table,
+)
 
 YEARLY = "projection.cycle_years=1", "valuation.horizon=20"
 CLASSES = ["bonds", "equity", "property", "bond_funds", "cash"]
@@ -224,13 +237,7 @@ def test_no_action_or_shock_loses_or_makes_value(seed, crediting, balance_sheet)
     tables = savings(
         replace(paths, liability_paths=LiabilityPaths(*lasting, *once)), *YEARLY, *options, strategy=rows
     )
-    accounts, checks = tables["accounts"], tables["valuation_checks"]
-    assert checks["passed"].all()
-    assert checks.xs("roll_forward", level="check")["value"].max() < 1e-12
-    retained = accounts["profit"] - accounts["dividends"] + accounts["capitalisation_reserve"].diff()
-    assert accounts["statutory_equity"].diff()[1:].to_numpy() == pytest.approx(
-        retained[1:].to_numpy(), abs=1e-8
-    )
+    assert_no_value_lost_or_made(tables)
 
 
 @pytest.mark.parametrize(
@@ -258,3 +265,21 @@ def test_an_action_that_the_insurer_cannot_take_is_refused(rows, message):
 def test_a_bad_row_is_refused(name, text, message):
     with pytest.raises(InputError, match=message):
         read_file(name, f"{name}.csv", text.encode(), ReadingSettings())
+
+
+def test_a_gics_tilt_reaches_the_stated_sector_or_else_the_one_that_the_code_leads_to():
+    holdings = [
+        holding("equity", 1, asset_id="stated", gics_sector="Energy"),
+        holding("equity", 1, asset_id="mapped", nace="C19.20"),
+        holding("equity", 1, asset_id="stated otherwise", nace="C19.20", gics_sector="Materials"),
+        holding("equity", 1, asset_id="other code", nace="J62"),
+        holding("equity", 1, asset_id="units", gics_sector="Energy", segment="unit_linked"),
+    ]
+    mapping = [
+        {"nace": "C19", "gics_sector": "Energy"},
+        {"nace": "J", "gics_sector": "Information Technology"},
+    ]
+    rows = exposures(holdings, nace_gics=mapping)
+    multiples = Tilts(rows, table("nace_gics", mapping)).multiples([Tilt("", "Energy", 0.5)])
+    assert set(rows.loc[multiples == 0.5, "asset_id"]) == {"stated", "mapped"}
+    assert set(multiples) == {0.5, 1}
